@@ -11,11 +11,11 @@ PACKAGE = ROOT / "stereolib"
 FILES = sorted(PACKAGE.rglob("*.py"))
 
 LAYERS = [
-    {"__init__", "__main__", "_public"},
+    {"__init__", "__main__"},
     {"_cli"},
     {"experiments", "plot", "book", "_reading"},
     {"simulate", "power", "_inference"},
-    {"sample", "exposure", "_sampling", "_laws"},
+    {"sample", "exposure", "_sampling", "_null_distributions"},
     {"_sums"},
     {"_kernels"},
     {"_points"},
@@ -49,7 +49,7 @@ def test_imports_run_down_the_layers_and_never_in_a_circle():
             assert DEPTH[name[0]] >= DEPTH[own], f"{path.name} imports {name}"
             needs[own] |= {name[0]} - {own}
     graphlib.TopologicalSorter(needs).prepare()  # raises on a circle
-    paper = {"_kernels", "_sums", "_laws"}
+    paper = {"_kernels", "_sums", "_null_distributions"}
     for room in paper:
         assert needs[room] <= paper | {"_points", "_support"}
 

@@ -10,7 +10,7 @@ import pytest
 import stereolib as sl
 from stereolib.book import LABELS
 
-BOOK = Path(__file__).parents[1] / "_build" / "html" / "book"
+BOOK = Path(__file__).parents[2] / "_build" / "html" / "book"
 CHAPTERS = ["geometry", "null-distribution", "antipodal", "local-power"]
 
 

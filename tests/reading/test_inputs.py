@@ -12,7 +12,7 @@ import pytest
 import stereolib as sl
 from stereolib._cli import main, reading
 
-INPUTS = Path(__file__).parent / "data" / "inputs"
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 with (INPUTS / "expected.csv").open() as file:
     EXPECTED = list(csv.DictReader(file))
 
@@ -77,7 +77,7 @@ def test_angles_that_are_normalised_get_a_caution():
 def test_every_option_is_in_the_manual():
     parser = argparse.ArgumentParser(add_help=False)
     reading.add_arguments(parser)
-    manual = (Path(__file__).parents[1] / "docs" / "input.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
     table = manual.split("## Options")[1].split("##")[0]
     options = re.compile(r"--[a-z]+")
     assert set(options.findall(parser.format_help())) == set(options.findall(table))

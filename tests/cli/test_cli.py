@@ -176,7 +176,7 @@ def test_every_option_is_in_the_manual(capsys, command):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     options = set(re.findall(r"--[a-z]+", capsys.readouterr().out)) - {"--help"}
-    docs = Path(__file__).parents[1] / "docs"
+    docs = Path(__file__).parents[2] / "docs"
     pages = [docs / "command-line.md", docs / "input.md"]
     manual = "".join(page.read_text("utf-8") for page in pages)
     assert options <= set(re.findall(r"--[a-z]+", manual))

@@ -20,7 +20,7 @@ from pypdf import PdfReader
 from addresses import FOLDER, PDF, WHEEL, ZIP
 from chapters import read_pages
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 HTML = ROOT / "_build" / "html"
 PAGES = read_pages(ROOT, executed=ROOT)
 NAMES = [page.name for page in PAGES]

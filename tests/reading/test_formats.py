@@ -310,13 +310,13 @@ def test_formatting_in_the_last_column_costs_no_memory(monkeypatch):
         assert_points(read(content), np.tile(POINTS, (200, 1)))
     assert cell.call_count == 2 * len(rows)
     assert peak_memory(lambda: read(content)) < 10**7  # 8 bytes a cell is 1.3e8
-    monkeypatch.setattr(limits, "MOST_CELLS", 10**5)
+    monkeypatch.setattr(limits, "MAX_CELLS", 10**5)
     with pytest.raises(ValueError, match="more than 100,000 cells"):
         read(workbook(rows, lambda page: far_cells(page, "x")))
 
 
 def test_too_many_lines_are_refused_before_any_is_parsed(monkeypatch, tmp_path):
-    monkeypatch.setattr(limits, "MOST_ROWS", 10**6)
+    monkeypatch.setattr(limits, "MAX_ROWS", 10**6)
     (tmp_path / "long.csv").write_bytes(b"lon,lat\n1.2.3,4\n" + b"100,20\n" * 4_000_000)
 
     def refuse():
@@ -332,9 +332,9 @@ def test_every_format_meets_the_limits(monkeypatch):
     files += [saved(lambda f: np.save(f, POINTS)), saved(lambda f: np.savez(f, POINTS))]
     files += [written(table, kind) for kind in DECLARING]
     for content in files:
-        monkeypatch.setattr(limits, "MOST_ROWS", 5)
+        monkeypatch.setattr(limits, "MAX_ROWS", 5)
         assert_points(read(content))
-        monkeypatch.setattr(limits, "MOST_ROWS", 4)
+        monkeypatch.setattr(limits, "MAX_ROWS", 4)
         with pytest.raises(ValueError, match="more than 4 rows"):
             read(content)
 
@@ -343,7 +343,7 @@ def test_limits_on_bytes(monkeypatch, tmp_path):
     monkeypatch.setattr(limits, "LONGEST_LINE", 1000)
     with pytest.raises(ValueError, match="line is longer"):
         read(b"1," * 1000)
-    monkeypatch.setattr(limits, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(limits, "MAX_BYTES", 2**20)
     (tmp_path / "big.csv").write_bytes(CSV * 2**15)
     packed = [gzip.compress(CSV * 2**15)]
     packed.append(saved(lambda f: np.savez_compressed(f, np.ones((2**17, 2)))))

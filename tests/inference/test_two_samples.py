@@ -11,7 +11,7 @@ from scipy import stats
 
 import stereolib as sl
 from stereolib._inference.permutation import Pool
-from stereolib._laws.two_samples import difference_series
+from stereolib._null_distributions.two_samples import difference_series
 from stereolib._points.coordinates import angles
 from stereolib._support.threads import using_threads
 

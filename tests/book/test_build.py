@@ -15,7 +15,7 @@ from addresses import FOLDER, WHEEL, repository
 from chapters import BookError
 from plain_notebooks import KERNEL, plain_notebooks
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 ADDRESS = "https://github.com/owner/name"
 TOC = """format: jb-book
 root: book/index

@@ -313,6 +313,6 @@ def test_a_million_rows():
 def test_limits(monkeypatch):
     with pytest.raises(ValueError, match="limit of 10,001"):
         read(saved(np.eye(2, 10_002)))
-    monkeypatch.setattr(limits, "MOST_ROWS", 4)
+    monkeypatch.setattr(limits, "MAX_ROWS", 4)
     with pytest.raises(ValueError, match="more than 4 rows"):
         read(CLEAN)

@@ -160,7 +160,7 @@ def test_a_kernel_must_define_both_methods():
 
 
 def test_the_manuals_new_kernel_runs():
-    manual = (Path(__file__).parents[1] / "docs" / "contributing.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "contributing.md").read_text("utf-8")
     [code] = re.findall(r"```python\n(.*?)```", manual, re.S)
     exec(code, names := {})
     # cos² θ = 1/(q + 1) + w_2 d_2 P_2(cos θ), so this is Bingham's test.

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import integrate, special, stats
 
 import stereolib as sl
-from stereolib._laws.finite import single_pair_tail
-from stereolib._laws.series import null_series
+from stereolib._null_distributions.finite_sample import single_pair_tail
+from stereolib._null_distributions.series import null_series
 
 TAILS = np.array([1e-200, 1e-30, 1e-5, 0.05, 0.4, 0.6, 0.99])
 
@@ -189,7 +188,7 @@ def test_the_finite_n_law_has_the_exact_second_and_third_moments(a):
 def test_the_series_on_the_sphere_has_the_whole_third_cumulant(a):
     kernel, k = sl.Stereographic(a), np.arange(1, 10**6)
     series = null_series(kernel, 2)
-    found = np.sum(series.spreads * series.weights) * series.scale**3
+    found = np.sum(series.central * series.weights) * series.scale**3
     # The terms past the 1,024 that are kept are about 1e-3 of it.
     exact = np.sum((2 * k + 1) * kernel.weights(k, 2) ** 3)
     assert found == pytest.approx(exact, 1e-5)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import stereolib as sl
 from stereolib._inference.result import Result
-from stereolib._laws.method import asymptotic_from, choose
+from stereolib._null_distributions.method import asymptotic_from, choose
 
 
 @pytest.mark.parametrize(

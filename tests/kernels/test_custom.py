@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 import stereolib as sl
-from stereolib._laws.method import asymptotic_from
+from stereolib._null_distributions.method import asymptotic_from
 from stereolib._points.coordinates import angles
 
 FUNCTIONS = {

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 import stereolib as sl
 from stereolib._kernels import FAMILIES
 from stereolib._kernels.gegenbauer import dimension, log_dimension
-from stereolib._laws.series import null_series
+from stereolib._null_distributions.series import null_series
 
 KERNELS = [
     sl.Ajne(),
@@ -189,7 +189,7 @@ def test_the_uniformity_loss_is_a_softmax_statistic():
     x, t = sl.sample.von_mises_fisher(200, 63, 10, rng=1), 2
     i, j = np.triu_indices(200, 1)
     loss = np.log(np.mean(np.exp(-t * np.sum((x[i] - x[j]) ** 2, axis=1))))
-    manual = (Path(__file__).parents[1] / "docs" / "sphunif.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "sphunif.md").read_text("utf-8")
     [code] = re.findall(r"```python\n(.*?)```", manual, re.S)
     exec(code, names := {"sl": sl, "np": np, "x": x, "t": t, "n": 200, "q": 63})
     assert names["loss"] == pytest.approx(loss)

@@ -13,7 +13,7 @@ from stereolib._sums import tree, walk_loops
 from stereolib._sums.plan import plan
 from stereolib._support.threads import using_threads
 
-N = tree.LEAST_N
+N = tree.MIN_N
 THREE = [sl.Stereographic(a) for a in (-1, 0, 1)]
 TILTED = [0.6, 0, 0.8]
 

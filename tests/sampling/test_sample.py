@@ -111,6 +111,6 @@ def test_bad_arguments(call, message):
 
 def test_draws_between_the_bounds_are_judged_by_the_density(monkeypatch):
     monkeypatch.setattr(polar, "GAP", 2)  # leave the envelope as coarse as it starts
-    law = polar.PolarLaw(lambda theta: -40 * theta, 1, [])
+    law = polar.AngleSampler(lambda theta: -40 * theta, 1, [])
     theta = law.draw(20_000, np.random.default_rng(1))
     assert stats.kstest(theta, stats.expon(scale=1 / 40).cdf).pvalue > 1e-4
