@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import stereolib as sl
-from stereolib._laws.two_samples import difference_series
+from stereolib._null_distributions.two_samples import difference_series
 from stereolib._support.streams import stream
 from stereolib._support.threads import run_tasks
 from stereolib._support.types import Floats

@@ -73,7 +73,7 @@ def main() -> None:
     print("| File | Rows | Time | Against | Ratio | Memory |")
     print("|:--|--:|--:|:--|--:|--:|")
     cases = [(kind, 1) for kind in FILES]
-    cases += [("clean", 10), ("clean", limits.MOST_ROWS // MILLION + 1)]
+    cases += [("clean", 10), ("clean", limits.MAX_ROWS // MILLION + 1)]
     # A new process for each step, so that one peak does not hide the next.
     pool = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
     with pool, tempfile.TemporaryDirectory() as folder:
@@ -81,7 +81,7 @@ def main() -> None:
         for kind, millions in cases:
             pool.apply(write, (path, kind, millions))
             rows = millions * MILLION
-            refused = rows > limits.MOST_ROWS
+            refused = rows > limits.MAX_ROWS
             seconds, megabytes = pool.apply(ours, (path, 0 if refused else rows))
             if millions == 1:
                 times[kind], against = seconds, "pandas.read_csv"

@@ -12,7 +12,7 @@ import numpy as np
 
 import stereolib as sl
 from stereolib._inference.monte_carlo import count_at_least
-from stereolib._laws.method import asymptotic_from, choose
+from stereolib._null_distributions.method import asymptotic_from, choose
 from stereolib._support.streams import stream
 
 LEVELS = np.array([0.1, 0.05, 0.01])

@@ -8,8 +8,8 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 import stereolib as sl
-from stereolib._laws import _null_law
-from stereolib._laws.series import null_series
+from stereolib._null_distributions import _cached_distribution
+from stereolib._null_distributions.series import null_series
 from stereolib._support.simd import LANES
 from stereolib.experiments.store import environment
 
@@ -63,14 +63,14 @@ def against_itself() -> None:
         row(f"Two threads, {task}", best(call, 2), "one thread", best(call))
 
     def first_pvalue(n: int) -> float:
-        _null_law.cache_clear()
+        _cached_distribution.cache_clear()
         null_series.cache_clear()
         return sl.null_distribution(sl.Stereographic(), 2, n).sf(5)
 
     x = sl.sample.uniform(1000, 2, rng=5)
 
     def first_test() -> sl.Result:
-        _null_law.cache_clear()
+        _cached_distribution.cache_clear()
         null_series.cache_clear()
         return sl.uniformity_test(x)
 

@@ -87,9 +87,9 @@ def speed() -> bool:
         row(task, ours, "pair loop, 100 times its time at 10⁵", 100 * loop)
     row("n = 10⁶", two, "one thread", one)
     row("n = 10⁶", two, "n = 10⁷", best(partial(sl.statistic, x, THREE), 2))
-    few = partial(sl.statistic, x[: tree.LEAST_N], THREE)
+    few = partial(sl.statistic, x[: tree.MIN_N], THREE)
     row(
-        f"n = {tree.LEAST_N:,}",
+        f"n = {tree.MIN_N:,}",
         best(few, 2),
         "pair loop",
         best(partial(few, exact=True), 2),

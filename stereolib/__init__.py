@@ -1,75 +1,36 @@
 """Fast, accurate tests of uniformity on the sphere.
 
+A sample is an array of n unit vectors on the sphere S^q, of shape (n, q + 1). Each
+name below has its own `help()`.
+
+=========================================  =============================================
+To                                         Use
+=========================================  =============================================
+make unit vectors                          `from_lonlat`, `read_directions`, `sample`
+test uniformity                            `uniformity_test`
+allow for a mask or uneven coverage        its `exposure=`, and the module `exposure`
+compare two samples                        `two_sample_test`
+choose a test statistic                    a kernel: `Stereographic`, `Rayleigh`, ...
+get a statistic or its null distribution   `statistic`, `null_distribution`
+find a power or a sample size              `power.finite_n`, `power.sample_size`
+estimate a rejection rate by Monte Carlo   `simulate.rejection_rates`
+see why a test rejected                    `influential_pairs`, `plot`
+=========================================  =============================================
+
 The stereographic test is from Fernández-de-Marcos and García-Portugués (2024), "A
-stereographic test of spherical uniformity", doi:10.1016/j.spl.2024.110218.
+stereographic test of spherical uniformity", doi:10.1016/j.spl.2024.110218. In the
+docstrings, "the paper" is that one, and an equation number alone refers to it.
+
+Examples
+--------
+>>> import stereolib as sl
+>>> x = sl.sample.von_mises_fisher(200, q=2, kappa=2, rng=1)
+>>> sl.uniformity_test(x).pvalue < 0.001
+True
 """
 
-import importlib as _importlib
-import typing as _typing
+import lazy_loader as _lazy_loader
 
-from ._version import __version__
-
-if _typing.TYPE_CHECKING:
-    from ._public import *  # noqa: F403
-
-__all__ = [
-    "Ajne",
-    "Bingham",
-    "Catalogue",
-    "CustomKernel",
-    "Distribution",
-    "GineF",
-    "GineG",
-    "Kernel",
-    "Pair",
-    "Part",
-    "Poisson",
-    "ProjectedAD",
-    "ProjectedCvM",
-    "ProjectedRothman",
-    "Rayleigh",
-    "ReadingWarning",
-    "Result",
-    "Riesz",
-    "Sobolev",
-    "Softmax",
-    "Stein",
-    "Stereographic",
-    "TiesWarning",
-    "__version__",
-    "adaptive_test",
-    "experiments",
-    "exposure",
-    "from_lonlat",
-    "from_rotations",
-    "influential_pairs",
-    "jitter",
-    "kfold_test",
-    "null_distribution",
-    "plot",
-    "power",
-    "read_catalogue",
-    "read_directions",
-    "sample",
-    "simulate",
-    "statistic",
-    "two_sample_test",
-    "uniformity_test",
-]
-
-_MODULES = ("experiments", "exposure", "plot", "power", "sample", "simulate")
-
-
-def __getattr__(name: str) -> _typing.Any:
-    """Import on first use, so that the command can catch Ctrl-C while numba loads."""
-    if name in _MODULES:
-        return _importlib.import_module(f".{name}", __name__)
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    public = vars(_importlib.import_module("._public", __name__))
-    globals().update({each: public[each] for each in __all__ if each in public})
-    return public[name]
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+# The names are listed in __init__.pyi. Each is imported on first use, so a test of an
+# array loads no reader or plot, and the command can catch Ctrl-C while numba loads.
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -13,8 +13,9 @@ from scipy import special
 
 from ._points.coordinates import GALACTIC_POLE, angles, from_lonlat, to_lonlat
 from ._sampling.exposure import Exposure, refuse_invalid
-from ._sampling.loops import normals, place
+from ._sampling.loops import normals, tangent_normal
 from ._support.arguments import real
+from ._support.messages import optional_import
 from ._support.types import Floats
 
 __all__ = ["Exposure", "band", "galactic", "ground", "healpix"]
@@ -25,7 +26,7 @@ _UNSEEN = -1.6375e30  # what HEALPix files hold in a masked pixel
 
 def _around(centres: Floats, theta: Floats, rng: np.random.Generator) -> Floats:
     out = np.empty((theta.size, 3))
-    place(theta, normals(rng, (theta.size, 2)), centres, out)
+    tangent_normal(theta, normals(rng, (theta.size, 2)), centres, out)
     return out
 
 
@@ -141,12 +142,7 @@ def ground(latitude: float, max_zenith: float) -> Exposure:
 
 class _Healpix(Exposure):
     def __init__(self, values: Floats, nside: int, nest: bool) -> None:
-        try:
-            import astropy_healpix
-        except ImportError:
-            raise ImportError(
-                "A HEALPix map needs astropy-healpix: pip install astropy-healpix"
-            ) from None
+        astropy_healpix = optional_import("astropy_healpix", "A HEALPix map")
         order = "nested" if nest else "ring"
         super().__init__(f"a HEALPix map (nside {nside}, {order} order)")
         self._grid = astropy_healpix.HEALPix(nside, order)

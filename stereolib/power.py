@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ._kernels import Kernel, dimension_for, gegenbauer, is_untruncated
-from ._laws import LEAST_N, MOST_N, law, null_distribution
-from ._laws.series import null_series
+from ._null_distributions import MAX_N, MIN_N, distribution, null_distribution
+from ._null_distributions.series import null_series
 from ._sampling.alternatives import Alternative, log_angular_function, log_density
-from ._sampling.polar import PolarLaw
+from ._sampling.polar import AngleSampler
 from ._support.arguments import integer, real
 from ._support.types import Floats
 
@@ -59,7 +59,7 @@ class _Leading(NamedTuple):
     """The lowest power s^m of f that a kernel sees, and its ξ_k w_k at τ = 1."""
 
     order: int  # m
-    pulls: Floats  # over the largest of them, since they can underflow
+    mean_shifts: Floats  # over the largest of them, since they can underflow
     log_largest: float
 
 
@@ -122,21 +122,25 @@ def asymptotic(
     def power(tau: float) -> float:
         if real("tau", tau) == 0 or leading is None:
             return level
-        threshold, certain = 2 * leading.order, float(leading.pulls.sum() > 0)
+        threshold, certain = 2 * leading.order, float(leading.mean_shifts.sum() > 0)
         if ell is not None and ell != threshold:
             return level if ell < threshold else certain
         log_size = leading.log_largest + threshold * math.log(abs(tau))
         if log_size > null_series(kernel, q).log_scale + _CERTAIN:
             return certain
-        return law(kernel, q, None, leading.pulls * math.exp(log_size)).sf(critical)
+        return distribution(
+            kernel, q, None, leading.mean_shifts * math.exp(log_size)
+        ).sf(critical)
 
     return np.vectorize(power, otypes=[float])(tau)[()]
 
 
-def _pulls_per_point(kernel: Kernel, q: int, f: Alternative, kappa: float) -> Floats:
+def _mean_shifts_per_point(
+    kernel: Kernel, q: int, f: Alternative, kappa: float
+) -> Floats:
     """ξ_k w_k / n = w_k d_k (E P_k)², by Gauss's rule on the sampler's cells."""
     log_f = log_density(f, real("kappa", kappa))
-    edges, (nodes, sizes) = PolarLaw(log_f, q, None).edges, legendre.leggauss(4)
+    edges, (nodes, sizes) = AngleSampler(log_f, q, None).edges, legendre.leggauss(4)
     widths = np.diff(edges)[:, None]
     theta = (edges[:-1, None] + widths * (nodes + 1) / 2).ravel()
     logs = log_f(theta) + special.xlogy(q - 1, np.sin(theta))
@@ -149,10 +153,12 @@ def _pulls_per_point(kernel: Kernel, q: int, f: Alternative, kappa: float) -> Fl
     return sign * np.exp(log_w + gegenbauer.log_dimension(k, q)) * means**2
 
 
-def _predict(kernel: Kernel, q: int, n: int, pulls: Floats, level: float) -> float:
-    size = max(n, LEAST_N) if is_untruncated(kernel) and q == 2 else None
+def _predict(
+    kernel: Kernel, q: int, n: int, mean_shifts: Floats, level: float
+) -> float:
+    size = max(n, MIN_N) if is_untruncated(kernel) and q == 2 else None
     critical = null_distribution(kernel, q, size).isf(level)
-    return float(law(kernel, q, size, n * pulls).sf(critical))
+    return float(distribution(kernel, q, size, n * mean_shifts).sf(critical))
 
 
 def finite_n(
@@ -178,7 +184,9 @@ def finite_n(
     q, n, level = dimension_for(kernel, q), integer("n", n, 2), _level(level)
 
     def power(kappa: float) -> float:
-        return _predict(kernel, q, n, _pulls_per_point(kernel, q, f, kappa), level)
+        return _predict(
+            kernel, q, n, _mean_shifts_per_point(kernel, q, f, kappa), level
+        )
 
     return np.vectorize(power, otypes=[float])(kappa)[()]
 
@@ -202,18 +210,18 @@ def sample_size(
     """
     q, level = dimension_for(kernel, q), _level(level)
     power = real("power", power, level, 1, strict=True)
-    pulls = _pulls_per_point(kernel, q, f, kappa)
+    mean_shifts = _mean_shifts_per_point(kernel, q, f, kappa)
     low, high = 1, 2
-    while _predict(kernel, q, high, pulls, level) < power:
-        if high == MOST_N:
+    while _predict(kernel, q, high, mean_shifts, level) < power:
+        if high == MAX_N:
             raise ValueError(
-                f"{kernel} does not reach that power by n = {MOST_N:,}: it is all "
+                f"{kernel} does not reach that power by n = {MAX_N:,}: it is all "
                 "but blind to this alternative. Try Stereographic() or a larger kappa."
             )
-        low, high = high, min(4 * high, MOST_N)
+        low, high = high, min(4 * high, MAX_N)
     while high - low > 1:
         middle = (low + high) // 2
-        if _predict(kernel, q, middle, pulls, level) >= power:
+        if _predict(kernel, q, middle, mean_shifts, level) >= power:
             high = middle
         else:
             low = middle

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from ._points.checks import UNIT_TOLERANCE
 from ._sampling.alternatives import NU, Alternative, log_density
-from ._sampling.loops import normalise, normals, place
-from ._sampling.polar import PolarLaw
+from ._sampling.loops import normalise, normals, tangent_normal
+from ._sampling.polar import AngleSampler
 from ._support.arguments import batch_shape, real
 from ._support.types import Floats, Seed
 
@@ -42,27 +42,27 @@ def _centre(mu: ArrayLike | None, p: int) -> Floats:
 
 
 def _around(
-    centres: Floats, law: PolarLaw, shape: tuple[int, ...], rng: Seed
+    centres: Floats, law: AngleSampler, shape: tuple[int, ...], rng: Seed
 ) -> Floats:
     rng = np.random.default_rng(rng)
     count, p = math.prod(shape[:-1]), shape[-1]
     out = np.empty((count, p))
-    place(law.draw(count, rng), normals(rng, (count, p - 1)), centres, out)
+    tangent_normal(law.draw(count, rng), normals(rng, (count, p - 1)), centres, out)
     return out.reshape(shape)
 
 
 @lru_cache(maxsize=64)
-def _law(family: str, q: int, value: float, nu: float) -> PolarLaw:
+def _law(family: str, q: int, value: float, nu: float) -> AngleSampler:
     """Each log f is written so that a large concentration cancels no digits."""
     if family == "cap":
-        return PolarLaw(np.zeros_like, q, [], widest=value)
+        return AngleSampler(np.zeros_like, q, [], widest=value)
     if family == "vmf":
-        return PolarLaw(lambda t: -2 * value * np.sin(t / 2) ** 2, q, [])
+        return AngleSampler(lambda t: -2 * value * np.sin(t / 2) ** 2, q, [])
     if family == "watson":
         off_mode = np.sin if value > 0 else np.cos
-        return PolarLaw(lambda t: -abs(value) * off_mode(t) ** 2, q, [])
+        return AngleSampler(lambda t: -abs(value) * off_mode(t) ** 2, q, [])
     turns = [math.acos(nu / value)] if abs(nu) < value else []
-    return PolarLaw(lambda t: -((value * np.cos(t) - nu) ** 2), q, turns)
+    return AngleSampler(lambda t: -((value * np.cos(t) - nu) ** 2), q, turns)
 
 
 def _named(
@@ -179,7 +179,7 @@ def rotationally_symmetric(
     True
     """
     shape = batch_shape(n, q, size)
-    law = PolarLaw(log_density(f, real("kappa", kappa)), shape[-1] - 1, None)
+    law = AngleSampler(log_density(f, real("kappa", kappa)), shape[-1] - 1, None)
     return _around(_centre(mu, shape[-1]), law, shape, rng)
 
 

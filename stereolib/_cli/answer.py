@@ -12,16 +12,16 @@ import numpy as np
 
 from .. import sample
 from .._inference.adaptive import ENDS
-from .._inference.fixed import FixedTest, run_together
+from .._inference.base import Test
+from .._inference.hypothesis import NullHypothesis
 from .._inference.influence import ranked_pairs
-from .._inference.null import Null
 from .._inference.result import Result
-from .._inference.test import Test
+from .._inference.uniformity import KernelTest, run_together
 from .._kernels import Rayleigh, Stereographic
 from .._points.points import Points
 from .._points.repeats import TIES
 from .._sums.plan import plan
-from .._support.arguments import integer, real
+from .._support.arguments import RESAMPLES, integer, real
 from .._support.progress import duration
 from .._support.threads import thread_count, using_threads
 from . import choices, picture, report
@@ -36,7 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> Any:
     null.add_argument("--axial", action="store_true", help="x and -x are the same")
     add = parser.add_argument_group("testing").add_argument
     choices.add_arguments(add)
-    add("--resamples", type=int, default=9999, metavar="B", help="default 9999")
+    add(
+        "--resamples",
+        type=int,
+        default=RESAMPLES,
+        metavar="B",
+        help="default %(default)s",
+    )
     add("--ties", choices=TIES, default="auto")
     add("--seed", type=int, metavar="S", help="for simulation, folds and jitter")
     add = parser.add_argument_group("output").add_argument
@@ -57,7 +63,7 @@ def check_options(options: argparse.Namespace) -> None:
             raise ValueError("--scale is for the picture. Add --plot.")
 
 
-def _admitted(
+def _validated(
     tests: list[Test], points: Points, ties: str, output: Output
 ) -> dict[Test, Points]:
     """With several tests asked for, those that cannot run are left out, and said."""
@@ -65,7 +71,7 @@ def _admitted(
     obstacles: dict[str, list[str]] = {}  # and the tests that each one stops
     for test in tests:
         try:
-            admitted[test] = test.admit(points, ties)
+            admitted[test] = test.validated(points, ties)
         except ValueError as error:
             obstacles.setdefault(str(error), []).append(test.name)
     if not admitted:
@@ -76,7 +82,11 @@ def _admitted(
 
 
 def _say_repeats(
-    admitted: dict[Test, Points], points: Points, null: Null, ties: str, output: Output
+    admitted: dict[Test, Points],
+    points: Points,
+    null: NullHypothesis,
+    ties: str,
+    output: Output,
 ) -> None:
     dropping = [test for test in admitted if test.drops_repeats]
     if not dropping:
@@ -87,11 +97,11 @@ def _say_repeats(
         return
     stereographic = isinstance(dropping[0].kernels[0], Stereographic)
     subject = "The stereographic test" if stereographic else dropping[0].name
-    for given in filter(None, [points, null.other]):
+    for given in filter(None, [points, null.second]):
         given = given.axes if null.axial else given
         if given.repeats.size:
             output.caution(
-                f"Repeated positions: {given.name_pairs(given.repeats)}. {subject} "
+                f"Repeated positions: {given.name_rows(given.repeats)}. {subject} "
                 "keeps one of each."
             )
 
@@ -112,12 +122,12 @@ def _seconds(work: float) -> float:
 def _run(admitted: dict[Test, Points], resamples: int, seed: int) -> dict[Test, Result]:
     """Single kernels that use the same points share their pass and their simulation."""
     results: dict[Test, Result] = {}
-    groups: dict[Any, list[FixedTest]] = {}
+    groups: dict[Any, list[KernelTest]] = {}
     for test, x in admitted.items():
-        if not isinstance(test, FixedTest):
+        if not isinstance(test, KernelTest):
             results[test] = test.run(x, resamples, seed)
             continue
-        others = x.against.dropped if x.against else ()
+        others = x.second.dropped if x.second else ()
         count = 0 if test.null.uniform else test.random_count(x.n, x.q, resamples)
         groups.setdefault((x.dropped, others, count), []).append(test)
     for tests in groups.values():
@@ -132,20 +142,20 @@ def _decisive_pair(
     """A remark on the pair without which the test would not reject, if there is one."""
     if not test.drops_repeats or result.pvalue > report.LEVEL:
         return None
-    y = None if test.null.uniform else test.against(points, resamples, seed)
+    y = None if test.null.uniform else test.comparison_points(points, resamples, seed)
     total = result.statistic if result.kernel else None
     [pair] = ranked_pairs(points, test.kernels[-1], 1, y, total)
     if not pair.share > 0.1:
         return None
     rows = np.searchsorted(points.given(np.arange(points.n)), [pair.i, pair.j])
     try:
-        rest = test.admit(points.without(rows[1:]), "drop")
+        rest = test.validated(points.without(rows[1:]), "drop")
     except ValueError:  # too few points are left
         return None
     without = test.run(rest, resamples, seed)
     if without.pvalue <= report.LEVEL:
         return None
-    return report.decisive(pair, points.name_pairs(rows[None]), without)
+    return report.decisive(pair, points.name_rows(rows[None]), without)
 
 
 def _as_json(results: list[Result], notes: list[str]) -> str:
@@ -165,7 +175,7 @@ def answer(
     options: argparse.Namespace,
     files: list[str],
     points: Points,
-    null: Null,
+    null: NullHypothesis,
     seed: int,
     output: Output,
 ) -> None:
@@ -175,7 +185,7 @@ def answer(
         default = "poisson"
         output.say("These points are on a circle, so the test is the Poisson one.")
     tests = choices.requested(options, default, null)
-    admitted = _admitted(tests, points, options.ties, output)
+    admitted = _validated(tests, points, options.ties, output)
     _say_repeats(admitted, points, null, options.ties, output)
     sys.stdout.flush()
     work = sum(test.work(x.n, x.q, resamples) for test, x in admitted.items())
@@ -204,8 +214,10 @@ def answer(
             test = min(fixed, key=lambda test: results[test].pvalue)
             kept, result = admitted[test], results[test]
         else:
-            test = FixedTest(Stereographic() if points.q > 1 else Rayleigh(), null=null)
-            kept = test.admit(points, "drop")
+            test = KernelTest(
+                Stereographic() if points.q > 1 else Rayleigh(), null=null
+            )
+            kept = test.validated(points, "drop")
             result = test.run(kept, resamples, seed)
         title = " and ".join(Path(file).name for file in files)
         picture.save(options, title, points.x, kept, test, result, seed)

@@ -7,12 +7,12 @@ from functools import partial
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from .._inference.adaptive import AdaptiveTest
-from .._inference.fixed import FixedTest
+from .._inference.base import Test
+from .._inference.hypothesis import NullHypothesis
 from .._inference.kfold import KFoldTest
-from .._inference.null import Null
-from .._inference.test import Test
+from .._inference.uniformity import KernelTest
 from .._kernels import FAMILIES, Poisson, Softmax, Stereographic
-from .._laws.method import METHODS
+from .._null_distributions.method import METHODS
 
 #: Each makes a kernel or a test. Its arguments that are `Annotated` with a line of
 #: help become options.
@@ -96,19 +96,21 @@ def _lacking(choice: str, options: argparse.Namespace) -> list[str]:
     return [name for name in required if getattr(options, name) is None]
 
 
-def _test(choice: str, options: argparse.Namespace, null: Null, **fixed: Any) -> Test:
+def _test(
+    choice: str, options: argparse.Namespace, null: NullHypothesis, **fixed: Any
+) -> Test:
     if lacking := _lacking(choice, options):
         help = _options(choice)[lacking[0]].help
         raise ValueError(f"--kernel {choice} needs --{lacking[0]}: {help}")
     make = partial(CHOICES[choice], **_given(choice, options), **fixed)
     if "null" not in inspect.signature(make).parameters:  # so it makes a kernel
-        return FixedTest(make(), options.method, null=null)
+        return KernelTest(make(), options.method, null=null)
     if options.method not in ("auto", "monte-carlo"):
         raise ValueError(f"The {choice} test is always simulated. Leave --method out.")
     return make(null=null)
 
 
-def _every_test(options: argparse.Namespace, null: Null) -> list[Test]:
+def _every_test(options: argparse.Namespace, null: NullHypothesis) -> list[Test]:
     if options.method not in ("auto", "monte-carlo"):
         raise ValueError("No one formula serves all the tests. Leave --method out.")
     tests = []
@@ -120,7 +122,9 @@ def _every_test(options: argparse.Namespace, null: Null) -> list[Test]:
     return tests
 
 
-def requested(options: argparse.Namespace, default: str, null: Null) -> list[Test]:
+def requested(
+    options: argparse.Namespace, default: str, null: NullHypothesis
+) -> list[Test]:
     """The tests asked for. An option that none of them uses is an error."""
     chosen = options.kernel or [default]
     if chosen == ["all"]:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._inference.null import Null
+from .._inference.hypothesis import NullHypothesis
 from .._points.points import Points
 from .._support.streams import entropy, stream
 from . import answer, exposures, reading
@@ -29,6 +29,6 @@ def run(options: argparse.Namespace) -> int:
         first = Points(data.x, data.lines, data.noun, owner, frame=data.frame)
         second = exposures.second_sample(data, files[1], options.files[1])
         axial = options.axial or any(data.axial for data in files)
-        null = Null(axial, other=second, two_samples=True)
+        null = NullHypothesis(axial, second=second, two_samples=True)
         answer.answer(options, options.files, first, null, seed, output)
     return 0

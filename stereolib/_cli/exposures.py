@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import exposure
-from .._inference.null import Null
+from .._inference.hypothesis import NullHypothesis
 from .._points.coordinates import from_lonlat
 from .._points.points import Points
 from .._reading import Catalogue
@@ -127,17 +127,17 @@ def _one(
 
 def requested(
     options: argparse.Namespace, data: Catalogue, seed: int, output: Output
-) -> Null:
+) -> NullHypothesis:
     axial = options.axial or data.axial
     given = [_one(text, options, data, seed, output) for text in options.exposure or ()]
     if not given:
-        return Null(axial)
+        return NullHypothesis(axial)
     if len(given) == 1 and isinstance(given[0], Points):
-        return Null(axial, other=given[0])
+        return NullHypothesis(axial, second=given[0])
     factors = [each for each in given if isinstance(each, Exposure)]
     if len(factors) < len(given):
         raise ValueError(
             "Random points cannot be combined with another --exposure. Cut them as the "
             "data were cut, and give only them."
         )
-    return Null(axial, reduce(operator.mul, factors))
+    return NullHypothesis(axial, reduce(operator.mul, factors))

@@ -7,25 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from .. import plot
+from .._inference.base import Test
+from .._inference.hypothesis import NullHypothesis
 from .._inference.influence import ranked_pairs
-from .._inference.null import Null
 from .._inference.result import Result
-from .._inference.test import Test
 from .._points.points import Points
+from .._support.messages import optional_import
 from .._support.style import COLOURS
 from .._support.types import Floats
 
 #: Under an exposure, a bounded kernel's best pairs are found only by trying them all.
-MOST_RANKED = 10_000
+MAX_RANKED = 10_000
 
 
 def check(path: Path) -> None:
     """Fail before the computation, rather than after it."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise ImportError("--plot needs matplotlib: pip install matplotlib") from None
-    trial, kind = Figure(figsize=(1, 1)), path.suffix[1:].lower()
+    trial = optional_import("matplotlib.figure", "--plot").Figure(figsize=(1, 1))
+    kind = path.suffix[1:].lower()
     way_out = "Use a name that ends in .png, .pdf or .svg."
     if kind not in trial.canvas.get_supported_filetypes():
         raise ValueError(f"--plot: {path} is not a kind of picture. {way_out}")
@@ -61,7 +59,7 @@ def save(
     axes = figure.subplot_mosaic(mosaic)  # type: ignore[arg-type]
     title = "".join(filter(str.isprintable, title))
     figure.suptitle(f"{title}: {result.name}\nNull: {null}", parse_math=False)
-    y = None if null.uniform else test.against(kept, options.resamples, seed)
+    y = None if null.uniform else test.comparison_points(kept, options.resamples, seed)
     if result.q == 2:
         _maps(axes, x, kept, y, null, result, options.scale or 15, seed)
     plot.null_law(result, ax=axes["law"], rng=seed)
@@ -84,14 +82,14 @@ def _maps(
     x: Floats,
     kept: Points,
     y: Floats | None,
-    null: Null,
+    null: NullHypothesis,
     result: Result,
     scale: float,
     seed: int,
 ) -> None:
     assert result.kernel
     pairs, title = [], None
-    quick = y is None or kept.n <= MOST_RANKED or result.kernel.infinite_at_0
+    quick = y is None or kept.n <= MAX_RANKED or result.kernel.infinite_at_0
     if quick and not null.two_samples:
         pairs = ranked_pairs(kept, result.kernel, 5, y, result.statistic)
         title = "Ringed: the most influential pairs"

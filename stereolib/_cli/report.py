@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 from .._inference.cautions import LEVEL
+from .._inference.hypothesis import UNIFORM, NullHypothesis
 from .._inference.influence import Pair
-from .._inference.null import UNIFORM, Null
 from .._inference.result import Result
 from .._points.repeats import TiesWarning
 from .._reading import Catalogue
@@ -70,7 +70,7 @@ class Output:
             self.caution(f"In the rows{source}: {text}" if source else text)
 
 
-def _subject(null: Null) -> tuple[str, str]:
+def _subject(null: NullHypothesis) -> tuple[str, str]:
     """What evidence is evidence of, and what the data are compared with."""
     if null.two_samples:
         return "that the two samples differ", "random splits of the pooled points"
@@ -81,7 +81,7 @@ def _subject(null: Null) -> tuple[str, str]:
     return "against uniformity", "uniform samples of this size"
 
 
-def meaning(result: Result, null: Null) -> str:
+def meaning(result: Result, null: NullHypothesis) -> str:
     """One sentence on what a p-value says."""
     p = result.pvalue
     claim, samples = _subject(null)
@@ -98,7 +98,7 @@ def meaning(result: Result, null: Null) -> str:
     )
 
 
-def comparison(results: Sequence[Result], null: Null = UNIFORM) -> str:
+def comparison(results: Sequence[Result], null: NullHypothesis = UNIFORM) -> str:
     """A table of several tests, and what to make of it."""
     width = max(len(result.name) for result in results)
     lines = [f"Null hypothesis: {null}.", ""]

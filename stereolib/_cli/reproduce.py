@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import experiments
 from .._support.arguments import integer
+from .._support.messages import optional_import
 from .._support.threads import using_threads
 from ..experiments.designs import DESIGNS, FULL_SIZE, SEED
 from .report import note
@@ -38,13 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _cluster(address: str | None) -> AbstractContextManager[Any]:
     if address is None:
         return nullcontext()
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError(
-            '--scheduler needs Dask: pip install "dask[distributed]"'
-        ) from None
-    return Client(address, timeout=10, set_as_default=False)
+    distributed = optional_import("distributed", "--scheduler")
+    return distributed.Client(address, timeout=10, set_as_default=False)
 
 
 def run(options: argparse.Namespace) -> int:

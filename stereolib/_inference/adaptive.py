@@ -9,18 +9,19 @@ from .._kernels import Stereographic
 from .._points.points import Points
 from .._sums.plan import plan
 from .._sums.statistic import batch_statistics
+from .._support.arguments import RESAMPLES
 from .._support.streams import entropy
 from .._support.types import Booleans, Floats, Integers, Seed
 from . import monte_carlo
-from .null import UNIFORM, AnyExposure, Null
+from .base import Decide, Test
+from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
 from .permutation import Pool, permutation_work
 from .result import Part, Result
-from .test import Decide, Test
 
 ENDS = (Stereographic(-1), Stereographic(1))
 
 
-class MinimumP:
+class MinP:
     """The null law of the smaller of two p-values, from `null` of shape (B, 2).
 
     An observed sample is ranked together with the simulated ones. All B + 1 are then
@@ -33,9 +34,9 @@ class MinimumP:
         odd, even = self._counts(null)
         # The observed value pushes ranks down by one where its own rank is the least:
         # in the odd statistic, in the even one, or in both.
-        self.odd_pushed = np.sort(np.minimum(odd + 1, even))
-        self.even_pushed = np.sort(np.minimum(odd, even + 1))
-        self.both_pushed = np.sort(np.minimum(odd + 1, even + 1))
+        self.if_odd_is_least = np.sort(np.minimum(odd + 1, even))
+        self.if_even_is_least = np.sort(np.minimum(odd, even + 1))
+        self.if_both_are_least = np.sort(np.minimum(odd + 1, even + 1))
 
     def _counts(self, values: Floats) -> Integers:
         odd = monte_carlo.count_at_least(self.sorted[0], values[:, 0])
@@ -53,8 +54,8 @@ class MinimumP:
 
         counts = np.select(
             [odd < even, even < odd],
-            [as_good(self.odd_pushed), as_good(self.even_pushed)],
-            as_good(self.both_pushed),
+            [as_good(self.if_odd_is_least), as_good(self.if_even_is_least)],
+            as_good(self.if_both_are_least),
         )
         return ranks.T / (self.size + 1), (counts + 1) / (self.size + 1)
 
@@ -62,7 +63,7 @@ class MinimumP:
 class AdaptiveTest(Test):
     name, kernels = "adaptive stereographic", ENDS
 
-    def __init__(self, *, null: Null = UNIFORM) -> None:
+    def __init__(self, *, null: NullHypothesis = UNIFORM) -> None:
         self.null = null
 
     def check_shape(self, n: int, q: int) -> None:
@@ -78,14 +79,14 @@ class AdaptiveTest(Test):
         if self.null.uniform:
             method, m = "monte-carlo", None
             observed = least = plan(ENDS, q)(points.x[None])[0]
-            null = monte_carlo.simulate(ENDS, n, q, n_resamples, rng, scores=False)
+            null = monte_carlo.simulate(ENDS, n, q, n_resamples, rng, uncentred=False)
         else:
             seed = entropy(rng)
-            y = self.against(points, n_resamples, seed)
+            y = self.comparison_points(points, n_resamples, seed)
             method, m, pool = "permutation", len(y), Pool(ENDS, points.x, y)
             observed, least = pool.observed, pool.observed - pool.rounding
             null = pool.permuted(n_resamples, seed)
-        each, pvalue = MinimumP(null)(least[None])
+        each, pvalue = MinP(null)(least[None])
         smaller = float(each.min())
         return self.result(
             points,
@@ -102,7 +103,7 @@ class AdaptiveTest(Test):
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
     ) -> Decide:
         monte_carlo.rejecting_ranks(level, n_resamples)
-        null = MinimumP(monte_carlo.simulate(ENDS, n, q, n_resamples, rng))
+        null = MinP(monte_carlo.simulate(ENDS, n, q, n_resamples, rng))
         return partial(_rejects, null, level)
 
     def work(self, n: int, q: int, n_resamples: int) -> float:
@@ -112,17 +113,15 @@ class AdaptiveTest(Test):
         return permutation_work(ENDS, n, m, q, n_resamples)
 
 
-def _rejects(
-    null: MinimumP, level: float, x: Floats, rng: np.random.Generator
-) -> Booleans:
-    return null(batch_statistics(x, ENDS, scores=True))[1] <= level
+def _rejects(null: MinP, level: float, x: Floats, rng: np.random.Generator) -> Booleans:
+    return null(batch_statistics(x, ENDS, uncentred=True))[1] <= level
 
 
 def adaptive_test(
     x: ArrayLike,
     *,
     exposure: AnyExposure = None,
-    n_resamples: int = 9999,
+    n_resamples: int = RESAMPLES,
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
@@ -141,4 +140,6 @@ def adaptive_test(
     >>> min(result.parts, key=lambda part: part.pvalue).parameter
     1.0
     """
-    return AdaptiveTest(null=Null.of(exposure=exposure))(x, n_resamples, ties, rng)
+    return AdaptiveTest(null=NullHypothesis.of(exposure=exposure))(
+        x, n_resamples, ties, rng
+    )

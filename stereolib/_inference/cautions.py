@@ -10,22 +10,24 @@ from .._kernels import CustomKernel, Kernel
 from .._points.coordinates import GALACTIC_POLE
 from .._points.points import Points
 from .._support.types import Floats
-from .null import Null
+from .hypothesis import NullHypothesis
 
 LEVEL = 0.05
 RARE = 1e-4  # an empty region is mentioned if uniform points leave one this seldom
-LEAST_SHARE = 0.02  # and if it is this much of the sphere
+MIN_SHARE = 0.02  # and if it is this much of the sphere
 FEW_RANDOM = 5  # with fewer random points for each real one, a sixth of those is lost
 
 
-def of_the_test(points: Points, null: Null, kernels: Iterable[Kernel]) -> list[str]:
+def of_the_test(
+    points: Points, null: NullHypothesis, kernels: Iterable[Kernel]
+) -> list[str]:
     """What weakens a test. These are known before it runs, and Python warns of them."""
     found = [k.caution(points.q) for k in kernels if isinstance(k, CustomKernel)]
     return list(filter(None, [*found, _too_few_random(points, null)]))
 
 
 def of_the_outcome(
-    points: Points, null: Null, pvalue: float, n_resamples: int | None
+    points: Points, null: NullHypothesis, pvalue: float, n_resamples: int | None
 ) -> list[str]:
     notes = []
     if pvalue <= LEVEL:
@@ -37,10 +39,10 @@ def of_the_outcome(
     return notes
 
 
-def _too_few_random(points: Points, null: Null) -> str | None:
-    if points.against is None or null.two_samples:
+def _too_few_random(points: Points, null: NullHypothesis) -> str | None:
+    if points.second is None or null.two_samples:
         return None
-    n, m = points.n, points.against.n
+    n, m = points.n, points.second.n
     if m >= FEW_RANDOM * n:
         return None
     return (
@@ -50,7 +52,7 @@ def _too_few_random(points: Points, null: Null) -> str | None:
     )
 
 
-def _assumed(null: Null) -> str:
+def _assumed(null: NullHypothesis) -> str:
     if null.two_samples:
         rest = "both samples were seen through the same exposure"
     elif not null.uniform:
@@ -62,7 +64,7 @@ def _assumed(null: Null) -> str:
     return f"A rejection assumes that the points are independent, and that {rest}."
 
 
-def _too_even(null: Null) -> str:
+def _too_even(null: NullHypothesis) -> str:
     start = "A p-value so near 1 says that the"
     if null.two_samples:
         return f"{start} samples are more alike than chance, as matched ones are."
@@ -122,7 +124,7 @@ def _widest_gap(heights: Floats) -> tuple[float, float, float] | None:
     n, edges = heights.size, np.concatenate([[-1], np.sort(heights).clip(-1, 1), [1]])
     shares = np.diff(edges) / 2
     at = shares.argmax()
-    if shares[at] < LEAST_SHARE or (n + 1) * (1 - shares[at]) ** n > RARE:
+    if shares[at] < MIN_SHARE or (n + 1) * (1 - shares[at]) ** n > RARE:
         return None
     low, high = np.degrees(np.arcsin(edges[at : at + 2]))
     steps = np.diff(np.degrees(np.arcsin(np.unique(edges))))

@@ -14,15 +14,15 @@ from .._points.checks import as_sample
 from .._points.coordinates import angles
 from .._points.loops import angles_from_cosines
 from .._points.points import Points
-from .._sums.field import field
 from .._sums.plan import Plan, plan
-from .._sums.terms import centred_psi, is_bump
-from .._support.arguments import integer
+from .._sums.row_sums import row_sums
+from .._sums.terms import centred_psi, is_poisson_or_softmax
+from .._support.arguments import RESAMPLES, integer
 from .._support.streams import entropy
 from .._support.threads import run_tasks
 from .._support.types import Floats, Integers, Seed
-from .fixed import FixedTest
-from .null import AnyExposure, Null
+from .hypothesis import AnyExposure, NullHypothesis
+from .uniformity import KernelTest
 
 Merit = Callable[[Floats], Floats]  # of a pair, from its angle
 
@@ -47,7 +47,7 @@ class Pair(NamedTuple):
 
 def _merit(kernel: Kernel, theta: Floats, q: int) -> Floats:
     """Ranks pairs as ψ does, even where ψ underflows or is constant to rounding."""
-    if not is_bump(kernel):
+    if not is_poisson_or_softmax(kernel):
         return kernel(theta, q)
     return -np.minimum(theta, np.pi - theta) if isinstance(kernel, Even) else -theta
 
@@ -159,9 +159,13 @@ def influential_pairs(
     (7, 300, 1.0)
     """
     top = integer("top", top, 1)
-    test = FixedTest(kernel, null=Null.of(axial, exposure))
-    points = test.admit(Points(as_sample(x)), ties)
-    y = None if test.null.uniform else test.against(points, 9999, entropy(rng))
+    test = KernelTest(kernel, null=NullHypothesis.of(axial, exposure))
+    points = test.validated(Points(as_sample(x)), ties)
+    y = (
+        None
+        if test.null.uniform
+        else test.comparison_points(points, RESAMPLES, entropy(rng))
+    )
     return ranked_pairs(points, test.kernel, top, y)
 
 
@@ -185,7 +189,7 @@ def ranked_pairs(
     else:
         m, merit = len(y), psi
         factor = 2 * m / ((n + m) * (n - 1))
-        with_y = field(compute, y, x)[:, 0] / m - compute.means
+        with_y = row_sums(compute, y, x)[:, 0] / m - compute.means
         usual = with_y - _mean_psi(compute, y) / 2
         total = n * m / (n + m) * (_mean_psi(compute, x) - 2 * usual.mean())
     pairs = _extreme_pairs(x, merit, usual, top) if q < 8 and n > 20 * top else None

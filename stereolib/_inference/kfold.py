@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Poisson, Softmax, Stereographic, as_kernel
-from .._laws.series import null_series
+from .._null_distributions.series import null_series
 from .._points.checks import unit_rows
 from .._points.points import Points
 from .._sums.plan import plan
-from .._support.arguments import integer
+from .._support.arguments import RESAMPLES, integer
 from .._support.types import Booleans, Floats, Integers, Seed
 from . import monte_carlo
-from .null import UNIFORM, Null
+from .base import Decide, Test
+from .hypothesis import UNIFORM, NullHypothesis
 from .result import Part, Result
-from .test import Decide, Test
 
 #: Sorted null scores, by the size of the sample and the index of the kernel.
 Tables = dict[tuple[int, int], Floats]
@@ -62,7 +62,7 @@ class KFoldTest(Test):
         folds: Annotated[int, "how many"] = 10,
         grid: ArrayLike | None = None,
         *,
-        null: Null = UNIFORM,
+        null: NullHypothesis = UNIFORM,
     ) -> None:
         self.null = null
         found = candidates(family, grid)
@@ -164,7 +164,7 @@ class KFoldTest(Test):
         result = np.empty(len(picks))
         for pick in np.unique(picks).tolist():
             kernel, rows = self.kernels[pick], picks == pick
-            scores = plan((kernel,), p - 1, scores=True)(rest[rows])[:, 0]
+            scores = plan((kernel,), p - 1, uncentred=True)(rest[rows])[:, 0]
             if kernel.infinite_at_0 and not np.isfinite(scores).all():
                 raise ValueError(
                     "A sample holds repeated or antipodal points, where the kernel is "
@@ -173,7 +173,7 @@ class KFoldTest(Test):
             null = tables[size, pick]
             if null[-1] == 0:
                 monte_carlo.warn_unresolved(kernel)
-            result[rows] = monte_carlo.simulated_pvalues(null, scores)
+            result[rows] = monte_carlo.monte_carlo_pvalues(null, scores)
         return result
 
     def _rejects(
@@ -195,7 +195,7 @@ def kfold_test(
     *,
     folds: int = 10,
     grid: ArrayLike | None = None,
-    n_resamples: int = 9999,
+    n_resamples: int = RESAMPLES,
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:

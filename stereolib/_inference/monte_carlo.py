@@ -33,11 +33,11 @@ def simulate(
     replicates: int,
     rng: Seed,
     *,
-    scores: bool = True,
+    uncentred: bool = True,
 ) -> Floats:
-    """The scores, or else the statistics, of uniform samples: (replicates, kernels)."""
+    """The statistics of uniform samples, as `Plan` gives them: a row for each."""
     seed, rotated = entropy(rng), n <= q
-    compute = plan(kernels, q, rotated=rotated, scores=scores)
+    compute = plan(kernels, q, rotated=rotated, uncentred=uncentred)
     sizes = block_sizes(replicates, n, min(n, q + 1))
 
     def block(index: int) -> Floats:
@@ -68,7 +68,7 @@ def null_statistics(
     n, q = integer("n", n, 2), integer("q", q, 1)
     replicates = integer("replicates", replicates, 1)
     kernels = tuple(map(as_kernel, kernels))
-    null = simulate(kernels, n, q, replicates, rng, scores=False)
+    null = simulate(kernels, n, q, replicates, rng, uncentred=False)
     for kernel, values in zip(kernels, null.T, strict=True):
         if replicates >= 20 and np.mean(values == values[0]) > 0.5:
             warn_unresolved(kernel)
@@ -89,7 +89,7 @@ def count_at_least(sorted_null: Floats, observed: Floats) -> np.ndarray:
     return sorted_null.size - np.searchsorted(sorted_null, just_under)
 
 
-def simulated_pvalues(sorted_null: Floats, observed: Floats) -> Floats:
+def monte_carlo_pvalues(sorted_null: Floats, observed: Floats) -> Floats:
     """(count + 1)/(B + 1): under H₀ the observed value is one more replicate."""
     return (count_at_least(sorted_null, observed) + 1) / (sorted_null.size + 1)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._kernels import Kernel
 from .._sampling.loops import subsets
-from .._sums.field import field
 from .._sums.plan import plan
+from .._sums.row_sums import row_sums
 from .._support.streams import block_sizes, stream
 from .._support.threads import run_tasks
 from .._support.types import Floats, Integers
@@ -28,7 +28,7 @@ class Pool:
         self.kernels, self.plan = kernels, plan(kernels, x.shape[1] - 1)
         self.n, self.m = sorted([len(x), len(y)])
         self.points = np.concatenate([x, y] if len(x) <= len(y) else [y, x])
-        self.sums = field(self.plan, self.points)
+        self.sums = row_sums(self.plan, self.points)
         if not np.isfinite(self.sums).all():
             raise ValueError(
                 "The exposure is so small that random points coincide, where the "

@@ -79,7 +79,7 @@ class Result:
     notes: tuple[str, ...] = ()
     _two_samples: bool = False
     #: Where n, q and the kernel do not fix the null law: its series, or draws from it.
-    _law: Any = field(default=None, compare=False)
+    _null_distribution: Any = field(default=None, compare=False)
 
     def _lines(self) -> list[tuple[str, str]]:
         pvalue, method = f"{self.pvalue:.3g}", self.method

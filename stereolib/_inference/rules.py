@@ -11,11 +11,11 @@ from .._sums.statistic import batch_statistics
 from .._support.arguments import integer, real
 from .._support.types import Booleans, Seed
 from .adaptive import AdaptiveTest
-from .fixed import FixedTest, Threshold
+from .base import Decide, Test
+from .hypothesis import AnyExposure, NullHypothesis
 from .kfold import Family, KFoldTest
 from .monte_carlo import rejecting_ranks
-from .null import AnyExposure, Null
-from .test import Decide, Test
+from .uniformity import KernelTest, Threshold
 
 
 class Rule:
@@ -76,7 +76,7 @@ class KernelRule(Rule):
         n_resamples: int = 99_999,
         rng: Seed = None,
     ) -> None:
-        test = FixedTest(kernel, method, null=Null.of(axial, exposure))
+        test = KernelTest(kernel, method, null=NullHypothesis.of(axial, exposure))
         super().__init__(test, n, q, level, n_resamples, rng)
         self.kernel, self.method = test.kernel, getattr(self._decide, "method", method)
 
@@ -104,7 +104,7 @@ class AdaptiveRule(Rule):
         n_resamples: int = 99_999,
         rng: Seed = None,
     ) -> None:
-        test = AdaptiveTest(null=Null.of(exposure=exposure))
+        test = AdaptiveTest(null=NullHypothesis.of(exposure=exposure))
         super().__init__(test, n, q, level, n_resamples, rng)
 
 
@@ -136,6 +136,6 @@ def decide_together(tests: dict[str, object], x: np.ndarray) -> dict[str, Boolea
     if not thresholds:
         return {}
     kernels = tuple(each.kernel for each in thresholds.values())
-    scores = batch_statistics(x, kernels, scores=True)
+    scores = batch_statistics(x, kernels, uncentred=True)
     rejects = scores > [each.score for each in thresholds.values()]
     return dict(zip(thresholds, rejects.T, strict=True))

@@ -5,10 +5,11 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic
+from .._support.arguments import RESAMPLES
 from .._support.types import Seed
-from .fixed import FixedTest
-from .null import Null, named_sample
+from .hypothesis import NullHypothesis, named_sample
 from .result import Result
+from .uniformity import KernelTest
 
 
 def two_sample_test(
@@ -17,7 +18,7 @@ def two_sample_test(
     kernel: Kernel = Stereographic(),
     *,
     axial: bool = False,
-    n_resamples: int = 9999,
+    n_resamples: int = RESAMPLES,
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
@@ -40,5 +41,7 @@ def two_sample_test(
     (True, 'permutation', 60, 200)
     """
     first = named_sample(x, "x")
-    null = replace(Null.of(axial), other=named_sample(y, "y"), two_samples=True)
-    return FixedTest(kernel, null=null)(first, n_resamples, ties, rng)
+    null = replace(
+        NullHypothesis.of(axial), second=named_sample(y, "y"), two_samples=True
+    )
+    return KernelTest(kernel, null=null)(first, n_resamples, ties, rng)

@@ -1,7 +1,7 @@
 """Kernels: the contract, then one family a file."""
 
+from .base import Kernel, as_kernel, cache_built_in, dimension_for
 from .classical import Ajne, GineF, GineG, Riesz
-from .contract import Kernel, as_kernel, cache_built_in, dimension_for
 from .custom import CustomKernel
 from .even import Even, even_part
 from .poisson import Poisson
@@ -29,29 +29,3 @@ FAMILIES: dict[str, type[Kernel]] = {
     "projected-ad": ProjectedAD,
     "projected-rothman": ProjectedRothman,
 }
-
-__all__ = [
-    "Ajne",
-    "Bingham",
-    "CustomKernel",
-    "Even",
-    "FAMILIES",
-    "GineF",
-    "GineG",
-    "Kernel",
-    "Poisson",
-    "ProjectedAD",
-    "ProjectedCvM",
-    "ProjectedRothman",
-    "Rayleigh",
-    "Riesz",
-    "Sobolev",
-    "Softmax",
-    "Stein",
-    "Stereographic",
-    "as_kernel",
-    "cache_built_in",
-    "dimension_for",
-    "even_part",
-    "is_untruncated",
-]

@@ -10,7 +10,7 @@ from scipy import special
 
 from .._support.arguments import real
 from .._support.types import Floats, Integers
-from .contract import Kernel, LogWeights, cache_built_in, signed_log
+from .base import Kernel, LogWeights, cache_built_in, signed_log
 from .gegenbauer import angle_nodes, log_beta
 from .pieces import approximate
 

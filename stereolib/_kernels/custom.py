@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._support.types import Floats, Integers
 from . import gegenbauer
-from .contract import Kernel, LogWeights, cache_built_in, signed_log
+from .base import Kernel, LogWeights, cache_built_in, signed_log
 from .pieces import approximate
 
 NOISE = 1e-11  # a term this far below the kernel's deviation is the quadrature's own

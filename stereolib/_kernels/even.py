@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.types import Floats, Integers
+from .base import Kernel, LogWeights, is_built_in
 from .classical import variance
-from .contract import Kernel, LogWeights, is_built_in
 from .stereographic import Stereographic
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.arguments import real
 from .._support.types import Floats, Integers
-from .contract import Kernel, LogWeights
+from .base import Kernel, LogWeights
 
 
 @dataclass(frozen=True, eq=False)

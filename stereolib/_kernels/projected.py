@@ -22,8 +22,8 @@ from scipy import special
 from .._support.arguments import real
 from .._support.types import Floats, Integers
 from . import gegenbauer
+from .base import LogWeights, cache_built_in, signed_log
 from .classical import Classical
-from .contract import LogWeights, cache_built_in, signed_log
 from .pieces import Pieces, approximate
 
 

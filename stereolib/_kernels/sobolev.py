@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support.types import Floats, Integers
 from . import gegenbauer
-from .contract import Kernel, LogWeights, signed_log
+from .base import Kernel, LogWeights, signed_log
 
 
 def series_terms(kernel: Kernel, q: int, degree: int) -> Floats:

@@ -11,7 +11,7 @@ from scipy import special
 from .._support.arguments import real
 from .._support.types import Floats, Integers
 from . import gegenbauer
-from .contract import Kernel, LogWeights, signed_log
+from .base import Kernel, LogWeights, signed_log
 
 
 @dataclass(frozen=True, eq=False)

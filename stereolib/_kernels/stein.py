@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.arguments import integer
 from .._support.types import Floats, Integers
-from .contract import Kernel, LogWeights, signed_log
+from .base import Kernel, LogWeights, signed_log
 from .sobolev import series_sum, series_terms
 from .softmax import Softmax
 

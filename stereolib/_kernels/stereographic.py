@@ -9,7 +9,7 @@ import numpy as np
 from .._support.arguments import integer, real
 from .._support.types import Floats, Integers
 from . import gegenbauer
-from .contract import Kernel, LogWeights, signed_log
+from .base import Kernel, LogWeights, signed_log
 from .sobolev import series_sum
 
 

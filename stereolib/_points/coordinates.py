@@ -4,10 +4,34 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
+from .._support.threads import run_tasks
 from .._support.types import Floats
 from .checks import UNIT_TOLERANCE
+
+CHUNK = 2**14  # points converted at a time, which fit the processor's cache
+
+
+def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
+    """The cosine and sine, exact at right angles, so that 0° and 360° are one point."""
+    angle = degrees - 360 * np.round(degrees / 360)
+    size = np.abs(angle)
+    folded = np.copysign(np.minimum(size, 180 - size), angle)
+    return np.sin((90 - size) * (np.pi / 180)), np.sin(folded * (np.pi / 180)) + 0.0
+
+
+def unit_vectors(lon: Floats, lat: Floats) -> Floats:
+    """Shape (n, 3), from n longitudes and latitudes in degrees that are known valid."""
+    x = np.empty((len(lon), 3))
+
+    def convert(task: int) -> None:
+        part = slice(task * CHUNK, (task + 1) * CHUNK)
+        cos, sin = cos_sin(lon[part])
+        ring, x[part, 2] = cos_sin(lat[part])
+        x[part, 0], x[part, 1] = ring * cos + 0.0, ring * sin + 0.0  # never -0.0
+
+    run_tasks(convert, len(range(0, len(lon), CHUNK)))
+    return x
 
 
 def checked_lonlat(lon: ArrayLike, lat: ArrayLike, degrees: bool) -> list[Floats]:
@@ -45,9 +69,7 @@ def from_lonlat(lon: ArrayLike, lat: ArrayLike, *, degrees: bool = True) -> Floa
            [0., 0., 1.]])
     """
     lon, lat = checked_lonlat(lon, lat, degrees)
-    lon, ring = np.fmod(lon, 360), special.cosdg(lat)
-    axes = ring * special.cosdg(lon), ring * special.sindg(lon), special.sindg(lat)
-    return np.stack(axes, axis=-1) + 0.0  # no negative zeros
+    return unit_vectors(lon.ravel(), lat.ravel()).reshape(*lon.shape, 3)
 
 
 #: The north galactic pole, in right ascension and declination (J2000).

@@ -48,7 +48,7 @@ def angles_from_cosines(x: Floats, pairs: Integers, cosines: Floats) -> Floats:
 
 
 @jit
-def shadows(x: Floats, axis: Floats) -> Floats:
+def projections(x: Floats, axis: Floats) -> Floats:
     """The size of each row's projection on `axis`."""
     out = np.empty(len(x))
     for i in range(len(x)):
@@ -61,21 +61,21 @@ def shadows(x: Floats, axis: Floats) -> Floats:
 
 @jit
 def first_matches(
-    x: Floats, shadow: Floats, order: Integers, reach: float, axial: bool
+    x: Floats, projection: Floats, order: Integers, reach: float, axial: bool
 ) -> Integers:
     """For each row, the first row within `reach` of it, or of its opposite if `axial`.
 
-    `order` sorts the shadows. Each row that is still unclaimed claims those near it,
-    and only it looks around, so a cluster of m rows costs m steps and not m².
+    `order` sorts the projections. Only a row that has no match so far is compared with
+    those near it, so a cluster of m rows costs m steps and not m².
     """
     first = np.full(len(x), -1)
-    in_order = shadow[order]
+    in_order = projection[order]
     for i in range(len(x)):
         if first[i] >= 0:
             continue
-        start = np.searchsorted(in_order, shadow[i] - 2 * reach)
+        start = np.searchsorted(in_order, projection[i] - 2 * reach)
         for place in range(start, len(x)):
-            if in_order[place] > shadow[i] + 2 * reach:
+            if in_order[place] > projection[i] + 2 * reach:
                 break
             j = order[place]
             if first[j] >= 0:

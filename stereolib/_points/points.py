@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._support.messages import name_rows
 from .._support.types import Floats, Integers
 from . import repeats
 
@@ -21,7 +22,7 @@ class Points:
     dropped: tuple[int, ...] = ()
     frame: str | None = None  # as in `Catalogue`
     axial: bool = False  # whether x and -x are one point
-    against: "Points | None" = None  # random points, or a second sample
+    second: "Points | None" = None  # random points, or a second sample
 
     @property
     def n(self) -> int:
@@ -58,22 +59,9 @@ class Points:
         dropped = sorted([*self.dropped, *self.given(rows).tolist()])
         return replace(self, x=np.delete(self.x, rows, axis=0), dropped=tuple(dropped))
 
-    def name_pairs(self, pairs: Integers) -> str:
-        """Such as "lines 3 and 7; 4 and 9"."""
-        return self._named(repeats.name_pairs(self._labels(pairs)), several=True)
-
     def name_rows(self, rows: Integers, most: int = 10) -> str:
-        """Such as "lines 3, 7, 9"."""
-        listed = ", ".join(map(str, self._labels(rows[:most])))
-        if len(rows) > most:
-            listed += f" and {len(rows) - most:,} more"
-        return self._named(listed, several=len(rows) > 1)
-
-    def _labels(self, rows: Integers) -> Integers:
+        """Rows of `x`, or pairs of them, as the caller or the file numbered them."""
         rows = self.given(rows)
-        return rows if self.lines is None else self.lines[rows]
-
-    def _named(self, listed: str, several: bool) -> str:
-        noun = f"{self.noun}s" if several else self.noun
-        counting = " (counting from 0)" if self.lines is None else ""
-        return f"{noun} {listed}{self.owner}{counting}"
+        if self.lines is None:
+            return f"{name_rows(self.noun, rows, most)}{self.owner} (counting from 0)"
+        return name_rows(self.noun, self.lines[rows], most) + self.owner

@@ -1,16 +1,14 @@
 """Repeated and antipodal points, found in linear memory."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._support.threads import run_tasks
 from .._support.types import Floats, Integers
-from .loops import first_matches, shadows
+from .loops import first_matches, projections
 
 #: Points closer than this differ only by rounding, as longitudes 0 and 360 do.
 SAME = 1e-14
-MOST_DROPPED = 0.05
+MAX_DROPPED = 0.05
 TIES = ("auto", "drop", "raise")
 
 
@@ -34,16 +32,18 @@ def repeats(x: Floats, axial: bool = False) -> Integers:
 
     With `axial`, a row's opposite repeats it too.
     """
-    # Rows can match only if their shadows on a line do, which few do by chance.
+    # Rows can match only if their projections on a line do, which few do by chance.
     axis = np.sin(np.arange(1.0, x.shape[1] + 1) ** 2)
-    shadow = shadows(x, axis / np.linalg.norm(axis))
-    in_order = _sorted(shadow)
+    projection = projections(x, axis / np.linalg.norm(axis))
+    in_order = _sorted(projection)
     close = np.flatnonzero(np.diff(in_order) <= 2 * SAME)
     if not close.size:
         return np.empty((0, 2), np.int64)
-    rows = np.flatnonzero(np.isin(shadow, in_order[np.union1d(close, close + 1)]))
-    shadow = shadow[rows]
-    first = rows[first_matches(x[rows], shadow, np.argsort(shadow), SAME, axial)]
+    rows = np.flatnonzero(np.isin(projection, in_order[np.union1d(close, close + 1)]))
+    projection = projection[rows]
+    first = rows[
+        first_matches(x[rows], projection, np.argsort(projection), SAME, axial)
+    ]
     return np.column_stack([first, rows])[first != rows]
 
 
@@ -58,11 +58,4 @@ def may_drop(repeated: int, n: int, ties: str) -> bool:
     """Whether the `ties` rule lets this many repeats be left out of n rows."""
     if ties == "raise" or n - repeated < 2:
         return False
-    return ties == "drop" or repeated <= max(1, MOST_DROPPED * n)
-
-
-def name_pairs(pairs: Sequence[Sequence[int]] | Integers, most: int = 10) -> str:
-    named = "; ".join(f"{i} and {j}" for i, j in pairs[:most])
-    if len(pairs) > most:
-        named += f"; and {len(pairs) - most:,} more"
-    return named
+    return ties == "drop" or repeated <= max(1, MAX_DROPPED * n)

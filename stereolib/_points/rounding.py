@@ -10,7 +10,7 @@ from .coordinates import checked_lonlat, from_lonlat
 
 #: Rounding to h radians keeps close pairs apart, which lowers the size of the test on
 #: S² as n h grows. The chapter "Test your own data" measures it around this value.
-HARMLESS = 1.0
+MAX_NH = 1.0
 
 _STEPS = sorted(
     [10, 5, 2, 0.5, 0.25, 0.2, 0.05, *(10.0**-k for k in range(7))]
@@ -48,7 +48,7 @@ def grid_step(values: Floats) -> float:
 
 
 def rounding_matters(n: int, steps: tuple[float, float]) -> bool:
-    return bool(n * np.radians(np.sqrt(steps[0] * steps[1])) > HARMLESS)
+    return bool(n * np.radians(np.sqrt(steps[0] * steps[1])) > MAX_NH)
 
 
 def _neighbouring_pairs(lon: Floats, lat: Floats, steps: tuple[float, float]) -> int:

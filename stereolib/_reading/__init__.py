@@ -19,7 +19,7 @@ from .columns.layouts import Layout
 from .columns.request import Column, Request, listed_columns
 from .columns.where import Condition, comparisons
 from .directions.angles import to_angles
-from .directions.cartesian import to_vectors, upright
+from .directions.cartesian import to_vectors, transposed_if_needed
 from .directions.jitter import Directions, from_angles
 from .directions.units import UNITS
 from .formats import source
@@ -185,7 +185,7 @@ def read_catalogue(
         wanted = sheet if are_sheets and table is None else table
         found, name = only_table(entries, wanted, request, are_sheets)
         if not request.angles and not request.cartesian:
-            found = upright(found)
+            found = transposed_if_needed(found)
         layout = only_layout(found, request)
         conditions = [Condition.build(found, comparison) for comparison in asked]
         values = _values(found, layout, conditions, normalise)

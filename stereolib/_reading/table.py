@@ -124,13 +124,6 @@ class Table:
         start = f"{self.noun.capitalize()} {line}"
         return start if column is None else f"{start}, {self.label(column)}"
 
-    def name_lines(self, lines: Sequence[int] | Integers) -> str:
-        """Such as "lines 3, 7"."""
-        listed = ", ".join(map(str, lines[:10]))
-        if len(lines) > 10:
-            listed += ", ..."
-        return f"{self.noun}s {listed}" if len(lines) > 1 else f"{self.noun} {listed}"
-
 
 #: One of the tables in a file: its name, and how to open it.
 Entry = tuple[str, Callable[[], Table]]

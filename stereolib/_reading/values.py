@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.messages import name_rows
 from .._support.types import Booleans, Floats, Integers
 from . import limits, shapes
 from .cells import is_number, parse, plain
@@ -166,7 +167,7 @@ class _Reader:
         }
         notes = [
             f"{text.format(counted(len(lines), 'row'))}: "
-            f"{self.table.name_lines(lines)}."
+            f"{name_rows(self.table.noun, lines)}."
             for text, lines in accounts.items()
             if lines
         ]

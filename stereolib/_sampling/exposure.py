@@ -14,7 +14,7 @@ from .loops import normalise, normals
 Function = Callable[[Floats], ArrayLike]
 
 #: How many coordinates may be drawn for the points that are needed, and for more.
-MOST_TRIES, EASY_TRIES = 4e8, 3e7
+MAX_TRIES, EASY_TRIES = 4e8, 3e7
 
 
 class Exposure(ABC):
@@ -119,7 +119,7 @@ def draw_from(
     """
     p = seen.shape[1]
     batch = max(1, min(4 * most + 10_000, 2**18 // p))
-    allowed = 100 * least + MOST_TRIES / p
+    allowed = 100 * least + MAX_TRIES / p
     points, keys = [np.empty((0, p))], [np.empty(0)]
     peak, kept, tried = values_of(function, seen).max(), 0, 0
     while kept < least or (kept < most and tried < EASY_TRIES / p):

@@ -47,7 +47,9 @@ def invert_steps(
 
 
 @jit
-def place(theta: Floats, tangents: Floats, centres: Floats, out: Floats) -> None:
+def tangent_normal(
+    theta: Floats, tangents: Floats, centres: Floats, out: Floats
+) -> None:
     """Put point i at angle theta[i] from its centre, in the direction tangents[i].
 
     There is one centre, or one for each point. A point is built about the last axis,

@@ -19,7 +19,7 @@ GAP = 0.02  # the share of the envelope's mass left between the bounds
 MARGIN = 0.02  # added to the log-envelope of an f whose turning points are not known
 
 
-class PolarLaw:
+class AngleSampler:
     """The law of θ in [0, widest], given log f.
 
     `turns` lists the angles between which f is monotone. With None they are searched

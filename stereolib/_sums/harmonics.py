@@ -16,7 +16,7 @@ from .._support.threads import run_tasks
 from .._support.types import Floats, Integers
 from .harmonic_loops import add_powers, harmonic_sums, harmonic_values
 
-MOST_HARMONICS = 2**17  # K = 361 on S², K = 71 on S³
+MAX_HARMONICS = 2**17  # K = 361 on S², K = 71 on S³
 CHUNK = 8192  # points a task
 
 
@@ -32,7 +32,7 @@ class Table(NamedTuple):
 def harmonic_count(degree: int, q: int) -> int | None:
     """How many harmonics there are up to `degree`; None if too many for a table."""
     count = dimension(degree, q + 1)
-    return count if count <= MOST_HARMONICS and count * q < 10**8 else None
+    return count if count <= MAX_HARMONICS and count * q < 10**8 else None
 
 
 @lru_cache(maxsize=16)
@@ -101,7 +101,7 @@ def harmonic_means(x: Floats, degree: int) -> Floats:
     return (_sums(x[None], table)[0] * table.scales)[1:] / len(x)
 
 
-def polynomial_field(x: Floats, at: Floats, degree: int) -> Floats:
+def polynomial_row_sums(x: Floats, at: Floats, degree: int) -> Floats:
     """Σ_i P_k(x_i·y) for each row y of `at`, and k = 1, ..., degree."""
     table = _table(degree, x.shape[1] - 1)
     degrees = table.degrees[1:]

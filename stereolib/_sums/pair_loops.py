@@ -317,7 +317,7 @@ def all_strips(x: Floats, request: Request, out: Floats) -> None:
 
 
 @jit
-def field(
+def row_sums(
     x: Floats,
     n: int,
     panels: Floats,

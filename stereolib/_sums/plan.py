@@ -20,10 +20,10 @@ class Plan:
     With `rotated`, the points come in fewer than q + 1 coordinates, in a basis of
     their own span, where harmonics do not apply.
 
-    With `scores`, the result is the pair sum before its mean is taken off, in a unit
+    With `uncentred`, the result is the pair sum before its mean is taken off, in a unit
     of its own. That ranks samples of one size just as the statistic does. But in high
     dimensions a peaked kernel's sum can be so far below its mean that the statistic is
-    the same float for every sample. So simulated p-values are found from scores.
+    the same float for every sample. So simulated p-values are found from uncentred.
 
     On S², a large sample is summed by a tree, unless `exact` is set.
     """
@@ -34,12 +34,12 @@ class Plan:
         q: int,
         *,
         rotated: bool = False,
-        scores: bool = False,
+        uncentred: bool = False,
         exact: bool = False,
     ) -> None:
         self.kernels, self.q = kernels, q
-        self.rotated, self.scores, self.exact = rotated, scores, exact
-        terms = [terms_of(k, dimension_for(k, q), rescale=scores) for k in kernels]
+        self.rotated, self.uncentred, self.exact = rotated, uncentred, exact
+        terms = [terms_of(k, dimension_for(k, q), rescale=uncentred) for k in kernels]
         keys = [key for each in terms for key in each.factors]
 
         def used(family: str) -> list[Any]:
@@ -86,7 +86,7 @@ class Plan:
         return count
 
     def by_tree(self, n: int) -> bool:
-        large = self.q == 2 and n >= tree.LEAST_N and not self.exact
+        large = self.q == 2 and n >= tree.MIN_N and not self.exact
         return large and bool(self._for_tree)
 
     @cached_property
@@ -98,7 +98,9 @@ class Plan:
     @cached_property
     def _not_for_tree(self) -> "Plan | None":
         rest = tuple(k for i, k in enumerate(self.kernels) if i not in self._for_tree)
-        return Plan(rest, self.q, scores=self.scores, exact=True) if rest else None
+        return (
+            Plan(rest, self.q, uncentred=self.uncentred, exact=True) if rest else None
+        )
 
     def cost(self, n: int, p: int) -> float:
         """Rough nanoseconds a sample on one AVX-512 core; only ratios matter."""
@@ -116,8 +118,8 @@ class Plan:
     def __call__(self, x: Floats) -> Floats:
         """Shape (samples, kernels), from unit vectors of shape (samples, n, p)."""
         n = x.shape[1]
-        scores = 2 / n * self.pair_sums(x)
-        return scores if self.scores else self.statistics(scores, n)
+        uncentred = 2 / n * self.pair_sums(x)
+        return uncentred if self.uncentred else self.statistics(uncentred, n)
 
     def pair_sums(self, x: Floats) -> Floats:
         """Σ_{i<j} ψ; for a kernel summed by its series, without the constant w_0."""
@@ -151,10 +153,10 @@ class Plan:
             terms = sums[:, self.columns] * self.factors
             return np.add.reduceat(terms, self.starts, axis=1)
 
-    def statistics(self, scores: Floats, n: int) -> Floats:
-        return scores * self.units - (n - 1) * self.means + self.offsets
+    def statistics(self, uncentred: Floats, n: int) -> Floats:
+        return uncentred * self.units - (n - 1) * self.means + self.offsets
 
-    def scores_of(self, statistics: Floats, n: int) -> Floats:
+    def uncentred_of(self, statistics: Floats, n: int) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return (statistics - self.offsets + (n - 1) * self.means) / self.units
 

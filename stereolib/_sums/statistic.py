@@ -68,15 +68,15 @@ def batch_statistics(
     x: np.ndarray,
     kernels: tuple[Kernel, ...],
     *,
-    scores: bool = False,
+    uncentred: bool = False,
     exact: bool = False,
 ) -> Floats:
     """Shape (samples, kernels), from rows of shape (samples, n, p) still unchecked.
 
-    `Plan` says what `scores` are.
+    `Plan` says what `uncentred` are.
     """
     samples, n, p = x.shape
-    compute = plan(kernels, p - 1, scores=scores, exact=exact)
+    compute = plan(kernels, p - 1, uncentred=uncentred, exact=exact)
     size = max(1, int(TASK / compute.cost(n, p)))
 
     def task(index: int) -> Floats:
@@ -105,7 +105,7 @@ def _mark_coincidences(
         refuse_antipodes(points, kernels)
         if any(infinite) and points.repeats.size:
             values[index, infinite] = np.inf
-            tied.append(points.name_pairs(points.repeats))
+            tied.append(points.name_rows(points.repeats))
     if tied:
         warn(
             f"{sentence(tied[0])} are the same point, so the statistic is "
@@ -117,7 +117,7 @@ def _mark_coincidences(
 def refuse_antipodes(points: Points, kernels: Iterable[Kernel]) -> None:
     if any(kernel.infinite_at_pi for kernel in kernels) and points.antipodes.size:
         raise ValueError(
-            f"{sentence(points.name_pairs(points.antipodes))} are exactly "
+            f"{sentence(points.name_rows(points.antipodes))} are exactly "
             "antipodal, where the kernel is infinite. Use the stereographic test with "
             "`a=0` or `truncation=6`, `jitter` if the coordinates are rounded, or "
             "`axial=True` if the points are axes."

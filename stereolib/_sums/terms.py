@@ -38,14 +38,14 @@ def _whole(kernel: Kernel) -> Any:
     return kernel.whole if isinstance(kernel, Even) else kernel
 
 
-def is_bump(kernel: Kernel) -> bool:
+def is_poisson_or_softmax(kernel: Kernel) -> bool:
     """Whether this is a Poisson or Softmax kernel, or its even part."""
     return type(_whole(kernel)).psi in (Poisson.psi, Softmax.psi)
 
 
 def _series_degree(kernel: Kernel, q: int) -> int | None:
     """The degree to which the kernel's series should be summed in its place."""
-    if not is_bump(kernel):
+    if not is_poisson_or_softmax(kernel):
         return kernel.last_degree
     k = np.arange(FLAT_DEGREE + 1)
     logs = kernel.log_weights(k, q)[1] + gegenbauer.log_dimension(k, q)
@@ -54,7 +54,9 @@ def _series_degree(kernel: Kernel, q: int) -> int | None:
 
 
 def is_tabulated(kernel: Kernel) -> bool:
-    return not (is_untruncated(kernel) or is_bump(kernel) or kernel.last_degree)
+    return not (
+        is_untruncated(kernel) or is_poisson_or_softmax(kernel) or kernel.last_degree
+    )
 
 
 def centred_psi(kernel: Kernel, theta: Floats, q: int) -> Floats:

@@ -17,7 +17,7 @@ from .._support.types import Floats, Integers
 from . import table, tree_loops, walk_loops
 from .tree_loops import ORDER, ROOTS
 
-LEAST_N = 12_000  # from here on the tree is quicker than the pair loop
+MIN_N = 12_000  # from here on the tree is quicker than the pair loop
 CHUNK = 2**18  # points a task
 ROUGHEST = 3000  # the most that `_roughness` may be
 
@@ -41,21 +41,25 @@ def build(x: Floats) -> tuple[Tree, Integers]:
         edges[:-1] + np.cumsum(counts, axis=0) - counts,
         np.empty((len(x), 5)),
     )
-    run_tasks(lambda i: tree_loops.deal(chunks[i], places[i], rows), len(chunks))
+    run_tasks(
+        lambda i: tree_loops.sort_by_root(chunks[i], places[i], rows), len(chunks)
+    )
     used = [root for root in range(ROOTS) if edges[root] < edges[root + 1]]
 
-    def grow(i: int) -> Floats:
-        return tree_loops.grow(rows, edges[used[i]], edges[used[i] + 1], used[i] // 4)
+    def split_root(i: int) -> Floats:
+        return tree_loops.split_root(
+            rows, edges[used[i]], edges[used[i] + 1], used[i] // 4
+        )
 
-    parts = run_tasks(grow, len(used), "Sorting points")
+    parts = run_tasks(split_root, len(used), "Sorting points")
     boxes, starts = np.vstack(parts), np.cumsum([0, *map(len, parts)])
     moments = np.zeros((len(boxes), ORDER, ORDER))
 
-    def summarise(i: int) -> None:
+    def fill_moments(i: int) -> None:
         own = slice(starts[i], starts[i + 1])
-        tree_loops.summarise(rows, boxes[own], moments[own])
+        tree_loops.fill_moments(rows, boxes[own], moments[own])
 
-    run_tasks(summarise, len(used), "Sorting points")
+    run_tasks(fill_moments, len(used), "Sorting points")
     return (rows, boxes, moments), starts[:-1]
 
 

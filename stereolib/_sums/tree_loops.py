@@ -71,7 +71,7 @@ def count_roots(x: Floats) -> Integers:
 
 
 @jit
-def deal(x: Floats, places: Integers, rows: Floats) -> None:
+def sort_by_root(x: Floats, places: Integers, rows: Floats) -> None:
     """Write (x, y, z, u, v) of each point to the next of its root's `places`."""
     for i in range(len(x)):
         root, u, v = _locate(x, i)
@@ -128,7 +128,7 @@ def _partition(rows: Floats, start: int, stop: int, column: int, middle: float) 
 
 
 @jit
-def grow(rows: Floats, start: int, stop: int, face: int) -> Floats:
+def split_root(rows: Floats, start: int, stop: int, face: int) -> Floats:
     """The boxes of one root, parents first. This reorders its rows."""
     boxes, at = [_fitted_box(rows, start, stop, face)], 0
     while at < len(boxes):
@@ -228,7 +228,7 @@ def _add_moments(
 
 
 @jit
-def summarise(rows: Floats, boxes: Floats, moments: Floats) -> None:
+def fill_moments(rows: Floats, boxes: Floats, moments: Floats) -> None:
     """Fill in the moments of one root's boxes, a parent's from its children's grids."""
     points, values = new_list(), aligned_zeros(2 * ORDER * SPAN)
     for b in range(len(boxes) - 1, -1, -1):

@@ -1,9 +1,15 @@
-"""Checks on scalar arguments."""
+"""Checks on arguments, and the defaults that several functions share."""
 
 import math
 import numbers
 import reprlib
 from typing import Any
+
+import numpy as np
+
+#: The default number of Monte Carlo samples or permutations, B. With B + 1 = 10,000,
+#: the usual significance levels are attained exactly.
+RESAMPLES = 9999
 
 
 def integer(name: str, value: Any, least: int) -> int:
@@ -35,6 +41,26 @@ def real(
         f"{name} must be a number in {left}{low:g}, {high:g}{right}, "
         f"not {reprlib.repr(value)}. {hint}".strip()
     )
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value`, if it is a boolean. Any word would count as true, "no" included."""
+    if isinstance(value, bool | np.bool_) or (type(value) is int and value in (0, 1)):
+        return bool(value)
+    raise ValueError(f"{name} must be True or False, not {reprlib.repr(value)}.")
+
+
+def in_unit(name: str, value: Any, unit: str) -> Any:
+    """The numbers of an astropy quantity, in "deg" or "rad". Others pass unchanged."""
+    if getattr(value, "unit", None) is None:
+        return value
+    try:
+        return value.to(unit).value
+    except ValueError:  # astropy's UnitConversionError
+        raise ValueError(
+            f"{name} must be an angle, but its unit is '{value.unit}'. Give it one "
+            "such as deg, rad or hourangle."
+        ) from None
 
 
 def choice(name: str, value: Any, options: tuple[str, ...]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._points.coordinates import from_lonlat, to_lonlat
+from .._support.messages import optional_import
 from .._support.types import Floats
 
 INK, MARK, OTHER = "#222222", "#882255", "#332288"
@@ -15,10 +16,7 @@ _EDGE = {"color": "0.3", "lw": 0.6, "zorder": 0.6}
 def axes(ax: Any) -> Any:
     if ax is not None:
         return ax
-    try:
-        import matplotlib.pyplot as plt
-    except ImportError:
-        raise ImportError("Plots need matplotlib: pip install matplotlib") from None
+    plt = optional_import("matplotlib.pyplot", "A plot")
     return plt.subplots(layout="constrained")[1]
 
 

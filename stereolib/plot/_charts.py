@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._inference.fixed import FixedTest
+from .._inference.hypothesis import AnyExposure, NullHypothesis
 from .._inference.monte_carlo import simulate
-from .._inference.null import AnyExposure, Null
 from .._inference.permutation import Pool
 from .._inference.result import Result
+from .._inference.uniformity import KernelTest
 from .._kernels import Bingham, Kernel, Rayleigh, Sobolev, Stereographic
 from .._kernels.gegenbauer import log_dimension
-from .._laws import Distribution
-from .._laws.limit import LimitLaw
-from .._laws.method import choose
+from .._null_distributions import Distribution
+from .._null_distributions.asymptotic import AsymptoticDistribution
+from .._null_distributions.method import choose
 from .._points.checks import as_sample
 from .._points.points import Points
 from .._sums.plan import plan
@@ -35,13 +35,13 @@ def _colour(kernel: Kernel) -> str:
 
 def _law_or_draws(result: Result, kernel: Kernel, rng: Seed) -> Distribution | Floats:
     if result.method == "permutation":
-        return result._law
-    if result._law is not None:
-        return LimitLaw("limit law of D", result._law, 0.0)
+        return result._null_distribution
+    if result._null_distribution is not None:
+        return AsymptoticDistribution("limit law of D", result._null_distribution, 0.0)
     if law := choose(result.method, kernel, result.n, result.q)[1]:
         return law
     size = min(result.n_resamples or 0, 2000)
-    return simulate((kernel,), result.n, result.q, size, rng, scores=False)[:, 0]
+    return simulate((kernel,), result.n, result.q, size, rng, uncentred=False)[:, 0]
 
 
 def null_law(result: Result, *, ax: Any = None, rng: Seed = None) -> Any:
@@ -117,11 +117,14 @@ def harmonics(
     """
     from scipy.stats import chi2
 
-    null, k = Null.of(axial, exposure), np.arange(1, integer("degrees", degrees, 1) + 1)
+    null, k = (
+        NullHypothesis.of(axial, exposure),
+        np.arange(1, integer("degrees", degrees, 1) + 1),
+    )
     # Every degree is bounded, so every row is kept, whatever the kernel.
-    bounded = FixedTest(Bingham(), null=null)
-    points = bounded.admit(Points(as_sample(x)), "auto")
-    kernel = FixedTest(kernel, null=null).kernel
+    bounded = KernelTest(Bingham(), null=null)
+    points = bounded.validated(Points(as_sample(x)), "auto")
+    kernel = KernelTest(kernel, null=null).kernel
     weights, singles = kernel.weights(k, points.q), tuple(map(Sobolev, np.eye(k.size)))
     if null.uniform:
         terms = plan(singles, points.q)(points.x[None])[0]
@@ -129,7 +132,7 @@ def harmonics(
         band = chi2.ppf([[0.025], [0.975]], counts) - counts
     else:
         seed = entropy(rng)
-        pool = Pool(singles, points.x, bounded.against(points, 999, seed))
+        pool = Pool(singles, points.x, bounded.comparison_points(points, 999, seed))
         terms = pool.observed
         band = np.quantile(pool.permuted(400, seed), [0.025, 0.975], axis=0)
     terms = weights * terms

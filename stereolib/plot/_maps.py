@@ -8,22 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._inference.fixed import FixedTest
+from .._inference.hypothesis import AnyExposure, NullHypothesis
 from .._inference.influence import Pair
-from .._inference.null import AnyExposure, Null
+from .._inference.uniformity import KernelTest
 from .._kernels import Kernel, Sobolev, Softmax, even_part
 from .._points.checks import as_sample
 from .._points.coordinates import to_lonlat
 from .._points.points import Points
-from .._sums.field import field
 from .._sums.harmonics import harmonic_count
 from .._sums.plan import plan
-from .._support.arguments import real
+from .._sums.row_sums import row_sums
+from .._support.arguments import RESAMPLES, real
 from .._support.streams import entropy
 from .._support.types import Floats, Seed
 from ._canvas import INK, MARK, Hammer, Net, axes, grid, paint
 
-MOST_DOTS = 200_000  # more would blot a map out
+MAX_DOTS = 200_000  # more would blot a map out
 
 
 def _on_the_sphere(x: ArrayLike) -> Floats:
@@ -36,11 +36,11 @@ def _on_the_sphere(x: ArrayLike) -> Floats:
     return x
 
 
-def _exposure_image(view: Hammer | Net, null: Null) -> Floats:
-    if null.other is None:
+def _exposure_image(view: Hammer | Net, null: NullHypothesis) -> Floats:
+    if null.second is None:
         pixels = grid(view, 400)
         return null.values(pixels.reshape(-1, 3)).reshape(pixels.shape[:2])
-    return _counts(view, _on_the_sphere(null.other.x))
+    return _counts(view, _on_the_sphere(null.second.x))
 
 
 def _counts(view: Hammer | Net, x: Floats) -> Floats:
@@ -82,7 +82,7 @@ def _draw(
     view: Hammer | Net,
     x: ArrayLike,
     pairs: Sequence[Pair],
-    null: Null,
+    null: NullHypothesis,
     title: str | None,
     ax: Any,
     scatter: dict[str, Any],
@@ -102,7 +102,7 @@ def _draw(
     else:
         raise ValueError("An exposure or a net needs plain axes, with no projection=.")
     style = {"s": np.clip(4000 / len(x), 0.15, 12), "linewidths": 0, "rasterized": True}
-    if len(x) > MOST_DOTS and ax.name == "rectilinear" and not scatter:
+    if len(x) > MAX_DOTS and ax.name == "rectilinear" and not scatter:
         _density(ax, view, x)
     else:
         ax.scatter(*project(x).T, **(style | {"c": INK} | scatter))
@@ -140,7 +140,9 @@ def sky_map(
     >>> x = sl.sample.uniform(200, 2, rng=1)
     >>> ax = sl.plot.sky_map(x, sl.influential_pairs(x, top=3))
     """
-    return _draw(Hammer(), x, pairs, Null.of(False, exposure), title, ax, scatter)
+    return _draw(
+        Hammer(), x, pairs, NullHypothesis.of(False, exposure), title, ax, scatter
+    )
 
 
 def equal_area_net(
@@ -160,7 +162,7 @@ def equal_area_net(
     >>> import stereolib as sl
     >>> ax = sl.plot.equal_area_net(sl.from_lonlat([10, 250, 95], [20, 45, 80]))
     """
-    return _draw(Net(), x, pairs, Null.of(True, exposure), title, ax, scatter)
+    return _draw(Net(), x, pairs, NullHypothesis.of(True, exposure), title, ax, scatter)
 
 
 def _bumps(kappa: float, n: int) -> tuple[tuple[Kernel, ...], Floats]:
@@ -179,12 +181,12 @@ def _excess(points: Points, y: Floats | None, at: Floats, scale: float) -> Float
     kappa = math.radians(scale) ** -2
     bumps, constants = _bumps(kappa, points.n)
     compute = plan(tuple(map(even_part, bumps)) if points.axial else bumps, 2)
-    n, own = points.n, field(compute, points.x, at) + points.n * constants
+    n, own = points.n, row_sums(compute, points.x, at) + points.n * constants
     if y is None:
         mean, square = compute.means + constants
         expected, size = mean, float(n)
     else:
-        m, other = len(y), field(compute, y, at) + len(y) * constants
+        m, other = len(y), row_sums(compute, y, at) + len(y) * constants
         expected, size = other[:, 0] / m, n * m / (n + m)
         mean, square = (own + other).T / (n + m)
     # At a distance from every point, the narrower bump has died away first.
@@ -220,9 +222,13 @@ def excess_map(
     >>> ax = sl.plot.excess_map(sl.sample.von_mises_fisher(300, 2, 0.5, rng=1), 20)
     """
     scale = real("scale", scale, 1, 90, hint="It is in degrees.")
-    test = FixedTest(Softmax(), null=Null.of(axial, exposure))
-    points = test.admit(Points(_on_the_sphere(x)), "auto")
-    y = None if test.null.uniform else test.against(points, 9999, entropy(rng))
+    test = KernelTest(Softmax(), null=NullHypothesis.of(axial, exposure))
+    points = test.validated(Points(_on_the_sphere(x)), "auto")
+    y = (
+        None
+        if test.null.uniform
+        else test.comparison_points(points, RESAMPLES, entropy(rng))
+    )
     view, ax = Net() if axial else Hammer(), axes(ax)
     pixels = grid(view, int(np.clip(600 / scale, 60, 300)))
     values = _excess(points, y, pixels.reshape(-1, 3), scale).reshape(pixels.shape[:2])

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._points.coordinates import from_lonlat
-from ..._support.threads import run_tasks
+from ..._points.coordinates import cos_sin, unit_vectors
 from ..._support.types import Floats
 from ..columns.advice import as_options, likely, refuse_parts
 from ..columns.layouts import Layout
@@ -16,16 +15,7 @@ from ..values import Values
 from .units import in_degrees
 
 _SLACK = 0.1  # degrees by which a rounded π/2 or 2π may overshoot
-_CHUNK = 2**14
 _CODE = "If it is a code for a missing value, leave the cell empty, or use --where."
-
-
-def _cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
-    """Exact at right angles, as `from_lonlat` is, and in a third of its time."""
-    angle = degrees - 360 * np.round(degrees / 360)
-    size = np.abs(angle)
-    folded = np.copysign(np.minimum(size, 180 - size), angle)
-    return np.sin((90 - size) * (np.pi / 180)), np.sin(folded * (np.pi / 180)) + 0.0
 
 
 class Angles(NamedTuple):
@@ -36,21 +26,9 @@ class Angles(NamedTuple):
     notes: list[str]
 
     def vectors(self) -> Floats:
-        lon, lat = self.lon, self.lat
-        if lat is None:
-            return np.column_stack(_cos_sin(lon))
-        if len(lon) <= _CHUNK:
-            return from_lonlat(lon, lat)
-        x = np.empty((len(lon), 3))
-
-        def convert(task: int) -> None:
-            part = slice(task * _CHUNK, (task + 1) * _CHUNK)
-            cos, sin = _cos_sin(lon[part])
-            ring, x[part, 2] = _cos_sin(lat[part])
-            x[part, 0], x[part, 1] = ring * cos + 0.0, ring * sin + 0.0
-
-        run_tasks(convert, len(range(0, len(lon), _CHUNK)))
-        return x
+        if self.lat is None:
+            return np.column_stack(cos_sin(self.lon))
+        return unit_vectors(self.lon, self.lat)
 
 
 def _swapped(table: Table, layout: Layout) -> str:

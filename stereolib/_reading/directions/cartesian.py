@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._points.checks import UNIT_TOLERANCE, unit_rows
+from ..._support.messages import name_rows
 from ..._support.types import Booleans, Floats
 from ..cells import number_or_nan
 from ..columns.advice import angle_like, as_options, likely, unlabelled
@@ -27,7 +28,7 @@ def are_unit(x: Floats, least: int = 1) -> bool:
     return len(lengths) >= least and bool(np.all(np.abs(lengths - 1) <= UNIT_TOLERANCE))
 
 
-def upright(table: Table) -> Table:
+def transposed_if_needed(table: Table) -> Table:
     """The table, transposed if it has three rows whose columns are unit vectors."""
     rows = table.sample
     if len(rows) != 3 or table.width <= 3 or len(set(map(len, rows))) > 1:
@@ -87,7 +88,7 @@ def _leave_out(table: Table, values: Values, zero: Booleans) -> None:
     """Skip the zero vectors that a gradient table has for its unweighted scans."""
     lines = values.lines[zero]
     values.notes.append(
-        f"Skipped {counted(len(lines), 'zero vector')}: {table.name_lines(lines)}."
+        f"Skipped {counted(len(lines), 'zero vector')}: {name_rows(table.noun, lines)}."
     )
     values.skipped = sorted(values.skipped + lines.tolist())
     values.numbers, values.lines = values.numbers[~zero], values.lines[~zero]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._points import rounding
-from ..._points.repeats import may_drop, name_pairs, repeats
+from ..._points.repeats import may_drop, repeats
 from ..._support.arguments import real
+from ..._support.messages import name_rows
 from ..._support.types import Floats, Integers, Seed
 from ..table import counted
 from .angles import Angles
@@ -57,7 +58,7 @@ def _jittered(
     else:
         found = (
             f"{len(pairs):,} of {len(lon):,} points repeat an earlier one, more than "
-            f"rounding to {_cell(steps)} explains: {noun}s {name_pairs(lines[pairs])}."
+            f"rounding to {_cell(steps)} explains: {name_rows(noun, lines[pairs])}."
         )
         if not may_drop(len(pairs), len(lon), ties):
             raise ValueError(

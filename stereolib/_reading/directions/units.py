@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._points.rounding import grid_step
+from ..._support.messages import name_rows
 from ..._support.types import Booleans, Floats
 from ..columns.layouts import Layout
 from ..columns.names import are_equatorial, read_name
@@ -164,7 +165,7 @@ def _converted(
             count, lines = counted(odd.sum(), "cell"), values.lines[odd]
             notes.append(
                 f"{label[0].upper()}{label[1:]} has {count} {how}: "
-                f"{table.name_lines(lines)}."
+                f"{name_rows(table.noun, lines)}."
             )
     step = grid_step(numbers if usual.all() else numbers[usual]) * _DEGREES_IN[unit]
     return Column(degrees, unit, step, notes)

@@ -127,7 +127,7 @@ def flattened(
     header: list[str] = []
     origins: list[tuple[int, int | None]] = []
     for index, name, column in zip(count(), names, columns):
-        if column.ndim == 2 and column.shape[1] <= limits.MOST_COLUMNS:
+        if column.ndim == 2 and column.shape[1] <= limits.MAX_COLUMNS:
             stem = name.partition(" [")[0]
             header += [f"{stem}_{part + 1}" for part in range(column.shape[1])]
             origins += [(index, part) for part in range(column.shape[1])]

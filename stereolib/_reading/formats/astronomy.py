@@ -7,10 +7,11 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..._support.messages import optional_import
 from .. import limits
 from ..table import Entry, Table
 from .arrays import array_table, filled, floats
-from .binary import damaged, library
+from .binary import damaged
 
 #: The columns into which CDS tables split a position: sign, whole, minutes, seconds.
 _PARTS = {
@@ -98,8 +99,8 @@ def _refuse_endless_header(file: IO[bytes]) -> None:
 
 
 def fits_tables(file: IO[bytes]) -> list[Entry]:
-    fits = library("astropy.io.fits", "FITS")
-    tables = library("astropy.table", "FITS")
+    fits = optional_import("astropy.io.fits", "Reading FITS")
+    tables = optional_import("astropy.table", "Reading FITS")
     _refuse_endless_header(file)
     if not isinstance(file, io.BufferedReader):  # astropy takes only the usual kinds
         file = io.BytesIO(file.read())
@@ -117,7 +118,7 @@ def fits_tables(file: IO[bytes]) -> list[Entry]:
 
 
 def vo_tables(file: IO[bytes]) -> list[Entry]:
-    votable = library("astropy.io.votable", "VOTable")
+    votable = optional_import("astropy.io.votable", "Reading VOTable")
     content = file.read()
     if re.search(rb"<(\w+:)?STREAM\s[^>]*href", content):
         raise ValueError(
@@ -147,6 +148,6 @@ def text_format(head: bytes) -> str | None:
 
 
 def ascii_table(lines: list[str], name: str) -> Table:
-    reader = library("astropy.io.ascii", name)
+    reader = optional_import("astropy.io.ascii", f"Reading {name}")
     with damaged(f"{name} table"):
         return astropy_table(reader.read(lines, format=name.lower(), guess=False))

@@ -1,6 +1,5 @@
 """The .npy, .npz and Parquet formats."""
 
-import importlib
 import math
 import warnings
 import zipfile
@@ -11,22 +10,11 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..._support.messages import optional_import
 from .. import limits
 from ..header import NoData
 from ..table import Entry, Table
 from .arrays import CHUNK, array_table, chunked_table, filled, flattened, numpy_table
-
-
-def library(module: str, format_name: str) -> Any:
-    """A module of the `formats` extra, or an error that says how to get it."""
-    package = module.partition(".")[0]
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise ImportError(
-            f"This is in {format_name} format, which needs {package}, of stereolib's "
-            f"formats extra: pip install {package}"
-        ) from None
 
 
 @contextmanager
@@ -90,7 +78,7 @@ def npz_tables(archive: zipfile.ZipFile) -> list[Entry]:
 
 
 def parquet_table(file: IO[bytes]) -> Table:
-    parquet = library("pyarrow.parquet", "Parquet")
+    parquet = optional_import("pyarrow.parquet", "Reading Parquet")
     with damaged("Parquet file"):
         source = parquet.ParquetFile(file)
         names = source.schema_arrow.names

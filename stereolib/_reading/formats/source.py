@@ -14,6 +14,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..._support.messages import optional_import
 from .. import limits
 from ..columns.request import Request
 from ..table import Entry, Table
@@ -88,7 +89,7 @@ def _zip_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
     if all(name.endswith(".npy") for name in archive.namelist()):
         limits.check_bytes(size)
         return binary.npz_tables(archive), False
-    limits.check_bytes(size, limits.MOST_WORKBOOK_BYTES)
+    limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES)
     file.seek(0)
     return workbook.sheets(file.read(), request.is_header), True
 
@@ -96,7 +97,7 @@ def _zip_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
 def _declared_table(text: Text, name: str, request: Request) -> Table:
     """An ECSV, IPAC or CDS table. Without astropy, it may still do as plain text."""
     try:
-        binary.library("astropy.io.ascii", name)
+        optional_import("astropy.io.ascii", f"Reading {name}")
     except ImportError as error:
         if not (name == "ECSV" or request.angles or request.cartesian):
             raise
@@ -112,13 +113,13 @@ def _declared_table(text: Text, name: str, request: Request) -> Table:
 
 def _parquet_table(file: IO[bytes]) -> Table:
     """Parquet has no units of its own, but astropy writes them in its metadata."""
-    parquet = binary.library("pyarrow.parquet", "Parquet")
+    parquet = optional_import("pyarrow.parquet", "Reading Parquet")
     with binary.damaged("Parquet file"):
         about = parquet.ParquetFile(file).metadata
     if b"unit:" not in (about.metadata or {}).get(b"table_meta_yaml", b""):
         return binary.parquet_table(file)
     limits.check_rows(about.num_rows)
-    tables = binary.library("astropy.table", "astropy's Parquet")
+    tables = optional_import("astropy.table", "Reading astropy's Parquet")
     with binary.damaged("Parquet file"):
         return astronomy.astropy_table(tables.Table.read(file, format="parquet"))
 

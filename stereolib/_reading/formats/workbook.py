@@ -68,13 +68,13 @@ def _sheet(content: bytes, index: int, title: str, known: Known) -> Table:
         for number, row in enumerate(
             page.iter_rows(max_col=width, values_only=True), 1
         ):
-            if len(rows) * width > limits.MOST_CELLS:
+            if len(rows) * width > limits.MAX_CELLS:
                 break
             if cells := trimmed(list(map(_cell, row))):
                 rows.append((number, cells))
-    if len(rows) * width > limits.MOST_CELLS:
+    if len(rows) * width > limits.MAX_CELLS:
         raise ValueError(
-            f"Sheet {title!r} spans more than {limits.MOST_CELLS:,} cells, which is "
+            f"Sheet {title!r} spans more than {limits.MAX_CELLS:,} cells, which is "
             "the limit. Delete the columns that are not needed, or save it as CSV."
         )
     notes = []

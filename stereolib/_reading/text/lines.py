@@ -118,6 +118,6 @@ class Text:
 
     def check_length(self) -> None:
         """Refuse too many lines before reading any; titles and notes get some room."""
-        if self.size > limits.MOST_ROWS:
+        if self.size > limits.MAX_ROWS:
             for first, block in self.blocks():
                 limits.check_rows(first + _count_lines(block) - PREAMBLE)

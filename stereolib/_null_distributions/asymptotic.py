@@ -19,7 +19,7 @@ from .series import Series
 BEND, STEP = 0.5, 0.0625
 
 
-class _Ladder:
+class _SaddlePointTail:
     """The upper tail of one series, for z ≥ 0."""
 
     def __init__(self, series: Series) -> None:
@@ -88,13 +88,13 @@ class _Ladder:
         return result[0], result[1]
 
 
-class LimitLaw(Distribution):
+class AsymptoticDistribution(Distribution):
     def __init__(self, name: str, series: Series, offset: float) -> None:
         spread = series.variance**0.5
         super().__init__(
             name, offset + series.shift * series.scale, spread * series.scale
         )
-        self._ladder = cache(lambda side: _Ladder(series.times(side / spread)))
+        self._side = cache(lambda side: _SaddlePointTail(series.times(side / spread)))
 
     def _tail(self, side: int, z: Floats) -> tuple[Floats, Floats]:
-        return self._ladder(side)(z)
+        return self._side(side)(z)

@@ -20,20 +20,20 @@ from .._sums.harmonics import (
 from .._support.types import Floats
 from .series import Series
 
-MOST_HARMONICS = 2000
+MAX_HARMONICS = 2000
 
 #: `auto` takes the law within these bounds, where docs/accuracy.md gives its size.
-MEASURED_HARMONICS, LEAST_POINTS = 200, 500
+MEASURED_HARMONICS, MIN_POINTS = 200, 500
 
 
-def has_limit(kernel: Kernel, q: int, most: int = MOST_HARMONICS) -> bool:
+def has_few_harmonics(kernel: Kernel, q: int, most: int = MAX_HARMONICS) -> bool:
     if kernel.last_degree is None:
         return False
     return (harmonic_count(kernel.last_degree, q) or math.inf) <= most
 
 
 def may_be_accurate(kernel: Kernel, n: int, m: int, q: int) -> bool:
-    return has_limit(kernel, q, MEASURED_HARMONICS) and min(n, m) >= LEAST_POINTS
+    return has_few_harmonics(kernel, q, MEASURED_HARMONICS) and min(n, m) >= MIN_POINTS
 
 
 def _weights(kernel: Kernel, q: int) -> tuple[int, Floats]:
@@ -74,4 +74,4 @@ def difference_series(kernel: Kernel, x: Floats, y: Floats) -> tuple[Series, flo
     # points hold much of it, their number counts, and not that of the whole sample.
     shares = np.sum((values @ (weights[:, None] * root) / scale) ** 2, axis=1)
     unevenness = np.mean(shares**2) / np.mean(shares) ** 2
-    return series, LEAST_POINTS * unevenness
+    return series, MIN_POINTS * unevenness

@@ -19,16 +19,16 @@ AnyExposure = Function | ArrayLike | None
 
 
 @dataclass(frozen=True, eq=False)
-class Null:
+class NullHypothesis:
     """Points are independent and uniform, but for what is set here."""
 
     axial: bool = False
     exposure: Function | None = None
-    other: Points | None = None  # random points that trace the exposure
-    two_samples: bool = False  # or else `other` is a second sample
+    second: Points | None = None  # random points that trace the exposure
+    two_samples: bool = False  # or else `second` is a second sample
 
     @classmethod
-    def of(cls, axial: bool = False, exposure: AnyExposure = None) -> "Null":
+    def of(cls, axial: bool = False, exposure: AnyExposure = None) -> "NullHypothesis":
         if not isinstance(axial, bool | np.bool_):
             raise ValueError(f"axial must be True or False, not {axial!r}.")
         if exposure is None or callable(exposure):
@@ -39,11 +39,11 @@ class Null:
                 "points of shape (m, q + 1). For a map, use exposure.healpix(values). "
                 "To combine two exposures, multiply them."
             )
-        return cls(bool(axial), other=named_sample(exposure, "the random points"))
+        return cls(bool(axial), second=named_sample(exposure, "the random points"))
 
     @property
     def uniform(self) -> bool:
-        return self.exposure is None and self.other is None
+        return self.exposure is None and self.second is None
 
     def __str__(self) -> str:
         if self.two_samples:
@@ -51,7 +51,7 @@ class Null:
         if self.uniform:
             return "uniform axes" if self.axial else "uniform on the whole sphere"
         through: Any = self.exposure
-        if self.other is not None:
+        if self.second is not None:
             through = "the exposure that the random points trace"
         elif not isinstance(through, Exposure):
             through = "the function given"
@@ -72,7 +72,7 @@ class Null:
         ends = np.concatenate([x, -x]) if self.axial else x
         return draw_from(self.exposure, ends, min(count, 20 * len(x)), count, rng)
 
-    def refuse_unseen(self, points: Points) -> None:
+    def refuse_zero_exposure(self, points: Points) -> None:
         unseen = np.flatnonzero(self.values(points.x) == 0)
         if unseen.size == points.n:
             raise ValueError(
@@ -86,7 +86,7 @@ class Null:
                 "check that it is in their frame, and a map in the right order."
             )
 
-    def joined(self, points: Points, other: Points, opposites: bool) -> Points:
+    def pooled(self, points: Points, other: Points, opposites: bool) -> Points:
         """`points` against `other`. With `opposites`, antipodes are refused too."""
         n = points.n
         pool = np.concatenate([points.x, other.x])
@@ -105,7 +105,7 @@ class Null:
                 f"{sentence(where)} are exactly antipodal, where the kernel is "
                 "infinite. Use `a=0`, or `jitter` if the coordinates are rounded."
             )
-        return replace(points, against=other)
+        return replace(points, second=other)
 
 
 def named_sample(x: Any, name: str) -> Points:
@@ -117,4 +117,4 @@ def named_sample(x: Any, name: str) -> Points:
 
 
 #: The paper's null hypothesis.
-UNIFORM = Null()
+UNIFORM = NullHypothesis()

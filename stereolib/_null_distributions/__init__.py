@@ -6,19 +6,19 @@ from numpy.typing import ArrayLike
 from .._kernels import Kernel, cache_built_in, dimension_for, is_untruncated
 from .._support.arguments import integer
 from .._support.types import Floats
+from .asymptotic import AsymptoticDistribution
 from .base import Distribution
-from .finite import LEAST_N, FiniteLaw
-from .limit import LimitLaw
+from .finite_sample import MIN_N, FiniteSampleDistribution
 from .series import null_series
 
 #: The largest n and q at which the inversion has been checked.
-MOST_N, MOST_Q = 10**9, 10**4
+MAX_N, MAX_Q = 10**9, 10**4
 
 
-def law(
-    kernel: Kernel, q: int, n: int | None, pulls: Floats | None = None
+def distribution(
+    kernel: Kernel, q: int, n: int | None, mean_shifts: Floats | None = None
 ) -> Distribution:
-    """The law in which ξ_k w_k = pulls[k - 1]; with None, the null law."""
+    """The law in which ξ_k w_k = mean_shifts[k - 1]; with None, the null law."""
     if n is None and is_untruncated(kernel) and q == 2:
         raise ValueError(
             "On S² the untruncated stereographic statistic has infinite variance, and "
@@ -28,25 +28,29 @@ def law(
     series = null_series(kernel, q)
     if series.log_scale < -650:
         raise ValueError(f"{kernel} underflows on S^{q}. Use a smaller parameter.")
-    if pulls is not None:
-        series = series.under(pulls)
+    if mean_shifts is not None:
+        series = series.under(mean_shifts)
     if n is None:
-        return LimitLaw(f"limit law of {kernel} on S^{q}", series, kernel.null_mean(q))
+        return AsymptoticDistribution(
+            f"limit law of {kernel} on S^{q}", series, kernel.null_mean(q)
+        )
     if not is_untruncated(kernel):
         raise ValueError(
             "The finite-n law is for the untruncated stereographic kernel. For "
             f'{kernel} use the limit law (`method="asymptotic"`) or Monte Carlo.'
         )
-    if not LEAST_N <= n <= MOST_N or q > MOST_Q:
+    if not MIN_N <= n <= MAX_N or q > MAX_Q:
         raise ValueError(
-            f"The finite-n law is shown to hold for {LEAST_N} ≤ n ≤ {MOST_N:,} and "
-            f"q ≤ {MOST_Q:,}, not for n = {n} and q = {q}. Use Monte Carlo: "
+            f"The finite-n law is shown to hold for {MIN_N} ≤ n ≤ {MAX_N:,} and "
+            f"q ≤ {MAX_Q:,}, not for n = {n} and q = {q}. Use Monte Carlo: "
             '`method="monte-carlo"`.'
         )
-    return FiniteLaw(f"law of {kernel} on S^{q} at n = {n}", kernel, q, n, series)
+    return FiniteSampleDistribution(
+        f"law of {kernel} on S^{q} at n = {n}", kernel, q, n, series
+    )
 
 
-_null_law = cache_built_in(law)
+_cached_distribution = cache_built_in(distribution)
 
 
 def null_distribution(
@@ -81,8 +85,8 @@ def null_distribution(
     q = dimension_for(kernel, q)
     n = None if n is None else integer("n", n, 2)
     if noncentrality is None:
-        return _null_law(kernel, q, n)
+        return _cached_distribution(kernel, q, n)
     xi = np.asarray(noncentrality, float)
     if xi.ndim != 1 or not np.all((xi >= 0) & (xi < np.inf)):
         raise ValueError(f"noncentrality must list ξ_1, ξ_2, ..., each ≥ 0; got {xi}.")
-    return law(kernel, q, n, xi * kernel.weights(np.arange(1, xi.size + 1), q))
+    return distribution(kernel, q, n, xi * kernel.weights(np.arange(1, xi.size + 1), q))

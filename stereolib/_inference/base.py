@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic, dimension_for
-from .._laws.two_samples import has_limit
+from .._null_distributions.two_samples import has_few_harmonics
 from .._points.checks import as_sample
 from .._points.points import Points
 from .._points.repeats import TIES, TiesWarning, may_drop
@@ -18,7 +18,7 @@ from .._support.arguments import choice, integer
 from .._support.messages import warn
 from .._support.types import Booleans, Floats, Seed
 from . import cautions
-from .null import Null
+from .hypothesis import NullHypothesis
 from .result import Result
 
 #: Says which samples of a batch of shape (size, n, q + 1) reject.
@@ -30,11 +30,11 @@ class Test(ABC):
 
     name: str
     kernels: tuple[Kernel, ...]  # all that it may use
-    null: Null
+    null: NullHypothesis
 
     @abstractmethod
     def run(self, points: Points, n_resamples: int, rng: Seed) -> Result:
-        """Test one sample that `admit` has let in."""
+        """Test one sample that `validated` has returned."""
 
     @abstractmethod
     def calibrate(
@@ -57,15 +57,15 @@ class Test(ABC):
     def drops_repeats(self) -> bool:
         return any(kernel.infinite_at_0 for kernel in self.kernels)
 
-    def admit(self, points: Points, ties: str) -> Points:
+    def validated(self, points: Points, ties: str) -> Points:
         """The points that this test can use, or a ValueError that says why not."""
         choice("ties", ties, TIES)
         self.check_shape(points.n, points.q)
         if self.null.exposure is not None:
-            self.null.refuse_unseen(points)
+            self.null.refuse_zero_exposure(points)
         points = self._finite(points, ties)
         self.check_shape(points.n, points.q)
-        other = self.null.other
+        other = self.null.second
         if other is None:
             return points
         if other.q != points.q:
@@ -75,7 +75,7 @@ class Test(ABC):
                 "lie on one sphere."
             )
         opposites = any(kernel.infinite_at_pi for kernel in self.kernels)
-        return self.null.joined(points, self._finite(other, ties), opposites)
+        return self.null.pooled(points, self._finite(other, ties), opposites)
 
     def _finite(self, points: Points, ties: str) -> Points:
         """The points, with no pair at which a kernel is infinite."""
@@ -91,7 +91,7 @@ class Test(ABC):
     ) -> Result:
         n_resamples = integer("n_resamples", n_resamples, 1)
         points = x if isinstance(x, Points) else Points(as_sample(x))
-        points = self.admit(points, ties)
+        points = self.validated(points, ties)
         for caution in cautions.of_the_test(points, self.null, self.kernels):
             warn(caution, UserWarning)
         return self.run(points, n_resamples, rng)
@@ -102,17 +102,19 @@ class Test(ABC):
         As many are drawn as cost about half as much as the permutations. The more
         there are, the less the p-value depends on the seed.
         """
-        if self.null.other is not None:
-            return self.null.other.n
+        if self.null.second is not None:
+            return self.null.second.n
         each = max(20, round(math.sqrt(n_resamples) / 2))
-        if all(has_limit(kernel, q) for kernel in self.kernels):  # a linear cost
+        if all(
+            has_few_harmonics(kernel, q) for kernel in self.kernels
+        ):  # a linear cost
             each = max(20, n_resamples // 20)
         return min(each * n, max(10**7, 10 * n))
 
-    def against(self, points: Points, n_resamples: int, seed: int) -> Floats:
+    def comparison_points(self, points: Points, n_resamples: int, seed: int) -> Floats:
         """The points that an admitted sample is compared with, under an exposure."""
-        if points.against is not None:
-            return points.against.x
+        if points.second is not None:
+            return points.second.x
         count = self.random_count(points.n, points.q, n_resamples)
         return self.null.draw(points.x, count, seed)
 
@@ -133,7 +135,7 @@ class Test(ABC):
         **fields: Any,
     ) -> Result:
         """A `Result`, with all that follows from the sample and the null filled in."""
-        null, other = self.null, points.against
+        null, other = self.null, points.second
         notes = cautions.of_the_test(points, null, self.kernels)
         notes += cautions.of_the_outcome(points, null, pvalue, n_resamples)
         return Result(
@@ -159,7 +161,7 @@ def _without_repeats(points: Points, ties: str, kernel: Kernel) -> Points:
     pairs = points.repeats
     found = (
         f"{len(pairs):,} of {points.n:,} points repeat an earlier one: "
-        f"{points.name_pairs(pairs)}. The statistic is infinite at repeated points"
+        f"{points.name_rows(pairs)}. The statistic is infinite at repeated points"
     )
     if points.n - len(pairs) < 2:
         raise ValueError(

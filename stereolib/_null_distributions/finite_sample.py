@@ -26,7 +26,7 @@ from .base import Distribution
 from .loops import mean_exp_remainder
 from .series import Series
 
-LEAST_N = 30
+MIN_N = 30
 TILT, STEP = math.pi / 8, 0.08  # the trapezoid rule errs by exp(-2π TILT / STEP)
 KNOTS = np.append(np.arange(0, 3, 0.04), np.arange(3, 14, 0.12))  # in arcsinh z
 FLOOR = 1e-10  # below this the tail is continued, not inverted
@@ -76,7 +76,7 @@ def _pair_nodes(kernel: Stereographic, q: int, side: int) -> tuple[Complex, Comp
 class _Tail:
     """P(side Z > z) for z ≥ 0: a spline through the inversion, then a far tail."""
 
-    def __init__(self, law: "FiniteLaw", side: int) -> None:
+    def __init__(self, law: "FiniteSampleDistribution", side: int) -> None:
         self.law, self.side = law, side
         z, tail, density = self._knots()
         self.spline = CubicHermiteSpline(
@@ -138,12 +138,12 @@ class _Tail:
         return pair / damping, density / damping**2
 
 
-class FiniteLaw(Distribution):
+class FiniteSampleDistribution(Distribution):
     def __init__(
         self, name: str, kernel: Stereographic, q: int, n: int, series: Series
     ) -> None:
         # On S² the bulk's variance grows like 4 (1 + a²) log n.
-        spread = math.sqrt((math.log(n) if q == 2 else 1) + 4 * series.boosts.sum())
+        spread = math.sqrt((math.log(n) if q == 2 else 1) + 4 * series.noncentral.sum())
         super().__init__(name, series.shift * series.scale, spread * series.scale)
         self.kernel, self.q, self.n = kernel, q, n
         cycles = ((n - 1) * (n - 2) / n**2) ** (1 / 3)
@@ -153,7 +153,7 @@ class FiniteLaw(Distribution):
     def _cgf(self, s: Complex, side: int) -> Complex:
         values, weights = _pair_nodes(self.kernel, self.q, side)
         pair = mean_exp_remainder(2 * s / (self.n * self._scale), values, weights)
-        cycles = self._cycles.cgf(side * s) - s**2 * self._cycles.spreads.sum()
+        cycles = self._cycles.cgf(side * s) - s**2 * self._cycles.central.sum()
         return self.n * (self.n - 1) / 2 * special.log1p(pair) + cycles
 
     def _invert(self, z: Floats, side: int) -> tuple[Floats, Floats, Floats]:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._kernels import Kernel, cache_built_in, is_untruncated
-from .._kernels.contract import signed_log
+from .._kernels.base import signed_log
 from .._kernels.gegenbauer import angle_nodes, angle_quadrature
 from .._sums.table import tabulate
 from .._sums.terms import centred_psi, is_tabulated
 from .._support.arguments import choice
-from . import MOST_N, MOST_Q, Distribution, null_distribution
+from . import MAX_N, MAX_Q, Distribution, null_distribution
 from .series import null_series
 
 METHODS = ("auto", "finite-n", "asymptotic", "monte-carlo")
@@ -18,7 +18,7 @@ ASYMPTOTIC_FROM = 100
 
 #: Single pairs give the statistic a skewness and a kurtosis that the limit law lacks.
 #: By Edgeworth's series, this much of either moves a 1% level by at most 0.0006.
-MOST_EXTRA_CUMULANT = 0.03
+MAX_EXTRA_CUMULANT = 0.03
 
 
 @cache_built_in
@@ -41,7 +41,7 @@ def asymptotic_from(kernel: Kernel, q: int) -> float:
             log_y = np.log(np.abs(y)) - log_scale
             third = abs(np.sum(np.sign(y) * np.exp(3 * log_y + log_weights)))
             fourth = np.sum(np.exp(4 * log_y + log_weights))
-        limit = MOST_EXTRA_CUMULANT
+        limit = MAX_EXTRA_CUMULANT
         least += [4 * third / limit, np.sqrt(8 * fourth / limit)]
     return np.nanmax(least)
 
@@ -53,7 +53,7 @@ def choose(
     choice("method", method, METHODS)
     if method == "auto":
         if is_untruncated(kernel):
-            accurate = FINITE_FROM <= n <= MOST_N and q <= MOST_Q
+            accurate = FINITE_FROM <= n <= MAX_N and q <= MAX_Q
             method = "finite-n" if accurate else "monte-carlo"
         else:
             method = "asymptotic" if n >= asymptotic_from(kernel, q) else "monte-carlo"

@@ -7,12 +7,12 @@ import numpy as np
 from .._support.threads import run_tasks
 from .._support.types import Floats
 from . import pair_loops
-from .harmonics import polynomial_field
+from .harmonics import polynomial_row_sums
 from .pairs import TASK
 from .plan import Plan
 
 
-def field(plan: Plan, x: Floats, at: Floats | None = None) -> Floats:
+def row_sums(plan: Plan, x: Floats, at: Floats | None = None) -> Floats:
     """Σ_i ψ(x_i, y) for each row y of `at`, of shape (rows, kernels).
 
     Without `at`, for each row of x, over the other rows. As in `Plan.pair_sums`, a
@@ -24,17 +24,17 @@ def field(plan: Plan, x: Floats, at: Floats | None = None) -> Floats:
     sums = np.zeros((len(rows) - start, plan.slots))
     degree, split = plan.degree, plan.smooth_slots
     if plan.harmonics(min(n, len(sums)), p):
-        sums[:, split : split + degree] = polynomial_field(x, rows[start:], degree)
+        sums[:, split : split + degree] = polynomial_row_sums(x, rows[start:], degree)
         if at is None:
             sums[:, split : split + degree] -= 1  # each point's own P_k(1)
         degree = 0
     if plan.pair_cost or degree:
         request = (*plan.smooth, degree, plan.q)
-        _compiled_field(rows, n, request, sums[:, : split + degree])
+        _compiled_row_sums(rows, n, request, sums[:, : split + degree])
     return plan.combine(sums)
 
 
-def _compiled_field(
+def _compiled_row_sums(
     rows: Floats, n: int, request: pair_loops.Request, out: Floats
 ) -> None:
     panels = pair_loops.new_panels(*rows.shape)
@@ -45,6 +45,6 @@ def _compiled_field(
     def task(index: int) -> None:
         part = out[index * size : (index + 1) * size]
         first = start + index * size
-        part[:] = pair_loops.field(rows, n, panels, request, first, *part.shape)
+        part[:] = pair_loops.row_sums(rows, n, panels, request, first, *part.shape)
 
     run_tasks(task, math.ceil(len(out) / size), "Summing pairs")

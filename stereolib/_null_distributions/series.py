@@ -23,8 +23,8 @@ class Series:
 
     log_scale: float
     weights: Floats  # w_k
-    spreads: Floats  # d_k w_k²
-    boosts: Floats  # ξ_k w_k²
+    central: Floats  # d_k w_k²
+    noncentral: Floats  # ξ_k w_k²
     remainder: float  # the variance of all later terms, which enter as a normal
     shift: float = 0.0  # Σ ξ_k w_k, the mean that the centring took off
 
@@ -32,31 +32,35 @@ class Series:
     def scale(self) -> float:
         return math.exp(self.log_scale)
 
-    def under(self, pulls: Floats) -> "Series":
-        """The non-central series in which ξ_k w_k = pulls[k - 1], in raw units."""
+    def under(self, mean_shifts: Floats) -> "Series":
+        """The non-central series in which ξ_k w_k = mean_shifts[k - 1], unscaled."""
         padded = np.zeros_like(self.weights)
-        padded[: pulls.size] = pulls[: padded.size] / self.scale
-        return replace(self, boosts=padded * self.weights, shift=padded.sum())
+        padded[: mean_shifts.size] = mean_shifts[: padded.size] / self.scale
+        return replace(self, noncentral=padded * self.weights, shift=padded.sum())
 
     def times(self, factor: float) -> "Series":
         return Series(
             self.log_scale,
             self.weights * factor,
-            self.spreads * factor**2,
-            self.boosts * factor**2,
+            self.central * factor**2,
+            self.noncentral * factor**2,
             self.remainder * factor**2,
             self.shift * factor,
         )
 
     @property
     def variance(self) -> float:
-        return 2 * self.spreads.sum() + 4 * self.boosts.sum() + self.remainder
+        return 2 * self.central.sum() + 4 * self.noncentral.sum() + self.remainder
 
     @cached_property
     def _sorted(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The terms by falling |w|, and the Taylor coefficients of each suffix."""
         order = np.argsort(-np.abs(self.weights))
-        w, v, u = self.weights[order], self.spreads[order], self.boosts[order]
+        w, v, u = (
+            self.weights[order],
+            self.central[order],
+            self.noncentral[order],
+        )
         powers = np.vander(w, ORDERS, increasing=True)
         terms = powers * (v[:, None] / np.arange(2, ORDERS + 2) + u[:, None])
         suffixes = np.vstack([np.cumsum(terms[::-1], axis=0)[::-1], np.zeros(ORDERS)])
@@ -82,8 +86,8 @@ class Series:
     def slopes(self, s: float) -> tuple[float, float]:
         """The first two derivatives of `cgf` at a real s."""
         pole = 1 / (1 - 2 * s * self.weights)
-        first = 2 * np.sum(pole * (self.spreads + self.boosts * (pole + 1)))
-        second = 2 * np.sum(pole**2 * (self.spreads + 2 * self.boosts * pole))
+        first = 2 * np.sum(pole * (self.central + self.noncentral * (pole + 1)))
+        second = 2 * np.sum(pole**2 * (self.central + 2 * self.noncentral * pole))
         return s * (first + self.remainder), second + self.remainder
 
 
@@ -130,5 +134,5 @@ def null_series(kernel: Kernel, q: int) -> Series:
         remainder = max(0.0, 1 - math.exp(log_variance) / (2 * known))
         log_variance = math.log(2 * known)
     weights = sign * np.exp(log_w - log_variance / 2)
-    spreads = np.exp(log_v - log_variance)
-    return Series(log_variance / 2, weights, spreads, np.zeros(count), remainder)
+    central = np.exp(log_v - log_variance)
+    return Series(log_variance / 2, weights, central, np.zeros(count), remainder)

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic, as_kernel, even_part
-from .._laws import Distribution, two_samples
-from .._laws.limit import LimitLaw
-from .._laws.method import METHODS, choose
+from .._null_distributions import Distribution, two_samples
+from .._null_distributions.asymptotic import AsymptoticDistribution
+from .._null_distributions.method import METHODS, choose
 from .._points.points import Points
 from .._sums.plan import plan
 from .._sums.statistic import batch_statistics
-from .._support.arguments import choice
+from .._support.arguments import RESAMPLES, choice
 from .._support.streams import entropy
 from .._support.types import Booleans, Floats, Seed
 from . import monte_carlo
-from .null import UNIFORM, AnyExposure, Null
+from .base import Test
+from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
 from .permutation import Pool, permutation_work
 from .result import SMALLEST_PVALUE, Result
-from .test import Test
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,16 @@ class Threshold:
 
     @classmethod
     def at(cls, kernel: Kernel, method: str, value: float, n: int, q: int) -> Self:
-        score = plan((kernel,), q, scores=True).scores_of(value, n).item()
+        score = plan((kernel,), q, uncentred=True).uncentred_of(value, n).item()
         return cls(kernel, method, value, score)
 
     def __call__(self, x: Floats, rng: np.random.Generator) -> Booleans:
-        return batch_statistics(x, (self.kernel,), scores=True)[:, 0] > self.score
+        return batch_statistics(x, (self.kernel,), uncentred=True)[:, 0] > self.score
 
 
-class FixedTest(Test):
+class KernelTest(Test):
     def __init__(
-        self, kernel: Kernel, method: str = "auto", *, null: Null = UNIFORM
+        self, kernel: Kernel, method: str = "auto", *, null: NullHypothesis = UNIFORM
     ) -> None:
         choice("method", method, METHODS)
         kernel = even_part(as_kernel(kernel)) if null.axial else as_kernel(kernel)
@@ -55,10 +55,12 @@ class FixedTest(Test):
         super().check_shape(n, q)
         if self.null.uniform or self.method in ("auto", "monte-carlo"):
             return
-        if self.method == "finite-n" or not two_samples.has_limit(self.kernel, q):
+        if self.method == "finite-n" or not two_samples.has_few_harmonics(
+            self.kernel, q
+        ):
             raise ValueError(
                 "Against other points, the only formula is the limit law of a kernel "
-                f"with up to {two_samples.MOST_HARMONICS:,} harmonics, such as "
+                f"with up to {two_samples.MAX_HARMONICS:,} harmonics, such as "
                 '`truncation=6`. Use `method="auto"`.'
             )
 
@@ -74,9 +76,9 @@ class FixedTest(Test):
         if self.method == "auto" and min(len(x), len(y)) < enough:
             return None
         observed = two_samples.polynomial_difference(self.kernel, x, y)
-        law = LimitLaw("limit law of D", series, 0.0)
+        law = AsymptoticDistribution("limit law of D", series, 0.0)
         return self._computed(
-            points, observed, "asymptotic", law, m=len(y), _law=series
+            points, observed, "asymptotic", law, m=len(y), _null_distribution=series
         )
 
     def _may_use_limit(self, n: int, m: int, q: int) -> bool:
@@ -100,7 +102,7 @@ class FixedTest(Test):
         score: float,
         **more: Any,
     ) -> Result:
-        pvalue = monte_carlo.simulated_pvalues(null, np.array(score)).item()
+        pvalue = monte_carlo.monte_carlo_pvalues(null, np.array(score)).item()
         more |= {"kernel": self.kernel, "at_floor": pvalue == 1 / (null.size + 1)}
         return self.result(points, value, pvalue, method, null.size, **more)
 
@@ -115,7 +117,7 @@ class FixedTest(Test):
         score = np.sort(null[:, 0])[-rank]
         if score == 0:
             monte_carlo.warn_unresolved(self.kernel)
-        value = plan(self.kernels, q, scores=True).statistics(score, n).item()
+        value = plan(self.kernels, q, uncentred=True).statistics(score, n).item()
         return Threshold(self.kernel, method, value, score)
 
     def work(self, n: int, q: int, n_resamples: int) -> float:
@@ -129,7 +131,7 @@ class FixedTest(Test):
 
 
 def run_together(
-    tests: list[FixedTest], points: Points, n_resamples: int, rng: Seed
+    tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
 ) -> list[Result]:
     """Tests of one null on the same points, with one pass and one simulation."""
     run = _against_uniform if tests[0].null.uniform else _against_points
@@ -138,8 +140,8 @@ def run_together(
 
 
 def _against_uniform(
-    tests: list[FixedTest], points: Points, n_resamples: int, rng: Seed
-) -> dict[FixedTest, Result]:
+    tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
+) -> dict[KernelTest, Result]:
     n, q, x = points.n, points.q, points.x[None]
     chosen = {test: choose(test.method, test.kernel, n, q) for test in tests}
     values = plan(tuple(test.kernel for test in tests), q)(x)[0].tolist()
@@ -157,7 +159,7 @@ def _against_uniform(
             simulated[test] = value
     if simulated:
         kernels = tuple(test.kernel for test in simulated)
-        scores = plan(kernels, q, scores=True)(x)[0]
+        scores = plan(kernels, q, uncentred=True)(x)[0]
         nulls = np.sort(monte_carlo.simulate(kernels, n, q, n_resamples, rng).T)
         for test, score, null in zip(simulated, scores, nulls, strict=True):
             if score == 0 and null[0] == 0:
@@ -168,10 +170,10 @@ def _against_uniform(
 
 
 def _against_points(
-    tests: list[FixedTest], points: Points, n_resamples: int, rng: Seed
-) -> dict[FixedTest, Result]:
+    tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
+) -> dict[KernelTest, Result]:
     seed, results = entropy(rng), {}
-    y = tests[0].against(points, n_resamples, seed)
+    y = tests[0].comparison_points(points, n_resamples, seed)
     for test in tests:
         if result := test._by_limit(points, y):
             results[test] = result
@@ -182,7 +184,13 @@ def _against_points(
             value, null = float(pool.observed[i]), nulls[i]
             least = value - pool.rounding[i]
             results[test] = test._ranked(
-                points, value, "permutation", null, least, m=len(y), _law=null
+                points,
+                value,
+                "permutation",
+                null,
+                least,
+                m=len(y),
+                _null_distribution=null,
             )
     return results
 
@@ -194,7 +202,7 @@ def uniformity_test(
     axial: bool = False,
     exposure: AnyExposure = None,
     method: str = "auto",
-    n_resamples: int = 9999,
+    n_resamples: int = RESAMPLES,
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
@@ -248,5 +256,5 @@ def uniformity_test(
     >>> sl.uniformity_test(x, exposure=north, rng=2).pvalue > 0.05
     True
     """
-    test = FixedTest(kernel, method, null=Null.of(axial, exposure))
+    test = KernelTest(kernel, method, null=NullHypothesis.of(axial, exposure))
     return test(x, n_resamples, ties, rng)
