@@ -38,7 +38,9 @@ class Option(NamedTuple):
 
 def _options(choice: str) -> dict[str, Option]:
     found = {}
-    for name, parameter in inspect.signature(CHOICES[choice]).parameters.items():
+    for name, parameter in inspect.signature(
+        CHOICES[choice], eval_str=True
+    ).parameters.items():
         if get_origin(parameter.annotation) is Annotated:
             kind, help = get_args(parameter.annotation)
             found[name] = Option(kind, help, parameter.default)
