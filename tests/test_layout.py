@@ -75,3 +75,17 @@ def test_the_manual_shows_every_folder():
     manual = (ROOT / "docs" / "contributing.md").read_text("utf-8")
     shown = set().union(*LAYERS[1:]) - {"_version"}
     assert [name for name in shown if name not in manual] == []
+
+
+def test_a_test_of_an_array_loads_the_core_alone(python):
+    code = """
+import sys, stereolib as sl
+x = sl.from_lonlat(range(0, 360, 3), [10, 35, 50, 80] * 30)
+sl.uniformity_test(x), sl.uniformity_test(x, exposure=sl.exposure.band(0, 90))
+sl.two_sample_test(x[:50], x[50:]), sl.influential_pairs(x)
+print(*sys.modules)
+"""
+    loaded = set(python(code).split())
+    assert "stereolib._inference.uniformity" in loaded
+    outside = {f"stereolib.{name}" for name in LAYERS[1] | LAYERS[2]}
+    assert loaded & {*outside, "astropy", "pandas", "matplotlib"} == set()

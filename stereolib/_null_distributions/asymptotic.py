@@ -1,8 +1,9 @@
-"""The limit law of Theorems 1 and 2, with relative accuracy in both tails.
+"""The asymptotic distributions of Theorems 1 and 2: equations (9) and (11).
 
-A tail is the integral of exp(K(s) - sz)/(2πi s) along a path that crosses the real axis
-once. Crossing near the saddle point, nothing cancels, however small the tail. Saddle
-points are laid out once on a ladder, and nearby z share the path of one rung.
+Each is a `Series`, whose cumulant generating function K is known. Its upper tail at z
+is the integral of exp(K(s) - sz)/(2πi s) along a path that crosses the real axis once.
+If it crosses near the saddle point, nothing cancels, however small the tail. A table of
+saddle points is made once, and nearby z share the path through one of them.
 """
 
 from functools import cache
@@ -26,23 +27,24 @@ class _SaddlePointTail:
         self.series = series
         # With weights of one sign, bending their way keeps the integrand falling.
         self.bends = np.unique(np.sign(series.weights[series.weights != 0])) * BEND
-        rungs: list[tuple[float, float, float]] = []
+        # Each row is a saddle point s, the z that it belongs to, and the path's width.
+        saddles: list[tuple[float, float, float]] = []
         s, log_tail = 0.4 / series.variance**0.5, 0.0
-        while log_tail > -760 and len(rungs) < 1000:
-            first, second = series.slopes(s)
+        while log_tail > -760 and len(saddles) < 1000:
+            first, second = series.derivatives(s)
             z, width = first - 1 / s, (second + s**-2) ** -0.5
-            if rungs:
-                if z - rungs[-1][1] < 1e-12:
+            if saddles:
+                if z - saddles[-1][1] < 1e-12:
                     break  # the support ends here
-                log_tail -= (z - rungs[-1][1]) * rungs[-1][0]
-            rungs.append((s, z, width))
+                log_tail -= (z - saddles[-1][1]) * saddles[-1][0]
+            saddles.append((s, z, width))
             s += width / 2
-        self.rungs = np.array(rungs)
+        self.saddles = np.array(saddles)
         self.path = cache(self._path)
 
-    def _path(self, rung: int, bend: float) -> tuple[Complex, Complex]:
-        """Nodes s, and the log of exp(K(s) - sz) ds at the rung's own z."""
-        start, z, width = self.rungs[rung]
+    def _path(self, saddle: int, bend: float) -> tuple[Complex, Complex]:
+        """Nodes s, and the log of exp(K(s) - sz) ds at the saddle point's own z."""
+        start, z, width = self.saddles[saddle]
         nodes, logs = [], []
         for u in np.arange(512).reshape(-1, 32) * STEP:
             s = start + width * (1j * np.sinh(u) + bend * (np.cosh(u) - 1))
@@ -53,12 +55,12 @@ class _SaddlePointTail:
                 break
         return np.concatenate(nodes), np.concatenate(logs)
 
-    def _integrate(self, rung: int, z: Floats) -> Floats:
+    def _integrate(self, saddle: int, z: Floats) -> Floats:
         """Rows of (tail, density), along whichever bend errs least."""
         result, best = np.zeros((2, z.size)), np.full(z.size, np.inf)
         for bend in self.bends:
-            s, logs = self.path(rung, bend)
-            logs = logs - np.outer(z - self.rungs[rung, 1], s)
+            s, logs = self.path(saddle, bend)
+            logs = logs - np.outer(z - self.saddles[saddle, 1], s)
             first = logs[:, :1].real
             size = (logs - np.log(s / s[0])).real - first
             size[np.maximum.accumulate(size, axis=1) > 3] = np.inf
@@ -78,17 +80,19 @@ class _SaddlePointTail:
 
     def __call__(self, z: Floats) -> tuple[Floats, Floats]:
         result = np.zeros((2, z.size))
-        above = np.searchsorted(self.rungs[:, 1], z)
-        for rung in np.unique(above[above < len(self.rungs)]):
-            # Take the neighbouring rung from which the bend damps the difference.
-            used = rung - 1 if self.bends.max() > 0 else rung
-            rows = np.flatnonzero(above == rung)
+        above = np.searchsorted(self.saddles[:, 1], z)
+        for saddle in np.unique(above[above < len(self.saddles)]):
+            # Of the two saddle points around z, take the one whose bend damps the gap.
+            used = saddle - 1 if self.bends.max() > 0 else saddle
+            rows = np.flatnonzero(above == saddle)
             for part in np.array_split(rows, rows.size // 2048 + 1):
                 result[:, part] = self._integrate(used, z[part])
         return result[0], result[1]
 
 
 class AsymptoticDistribution(Distribution):
+    """The distribution of `offset` plus a series."""
+
     def __init__(self, name: str, series: Series, offset: float) -> None:
         spread = series.variance**0.5
         super().__init__(

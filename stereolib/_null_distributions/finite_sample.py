@@ -1,4 +1,4 @@
-"""The finite-n approximation for the untruncated stereographic kernel.
+"""The finite-sample approximation of the untruncated stereographic statistic.
 
 With N = n(n - 1)/2 and Y = ψ(θ) - b_0 for one uniform pair,
 
@@ -6,7 +6,7 @@ With N = n(n - 1)/2 and Y = ψ(θ) - b_0 for one uniform pair,
 
 where z_k = 2 c s w_k and c³ = (n - 1)(n - 2)/n². The first term treats the pairs as
 independent, the second adds the cycles, and c makes the count of triangles exact. It is
-supported by simulation, not proved: see the book's chapter "The ordinary sphere".
+supported by simulation, not proved: the book's chapter on S² derives it.
 
 Fourier inversion runs along a ray TILT away from the real t-axis, where exp(-itx)
 decays, with nodes evenly spaced in log t. One set of nodes then serves every x.
@@ -37,19 +37,19 @@ def single_pair_tail(
 ) -> tuple[Floats, Floats]:
     """The expected number of pairs that alone take side T past x, and its density."""
     a, pairs = kernel.a, n * (n - 1) / 2
-    level = np.minimum(x, 1e290 / n) * n / 2 + side * kernel.pair_mean(q)
+    threshold = np.minimum(x, 1e290 / n) * n / 2 + side * kernel.pair_mean(q)
     tail, density = np.zeros_like(x), np.zeros_like(x)
     # side ψ = big z + small / z, where z is cot(θ/2) at one end and tan at the other.
     for big, small in ((side, side * a), (side * a, side)):
         if big > 1e-15:
             gap = 2 * math.sqrt(abs(a))
             if small > 0:
-                root = np.sqrt(level - gap) * np.sqrt(level + gap)
+                root = np.sqrt(threshold - gap) * np.sqrt(threshold + gap)
             else:
-                root = np.hypot(level, gap)
-            y = np.log((level + root) / (2 * big))
-            share = special.betainc(q / 2, q / 2, special.expit(-2 * y))
-            tail += np.where(share > 1e-280, share, 0)  # erratic near underflow
+                root = np.hypot(threshold, gap)
+            y = np.log((threshold + root) / (2 * big))
+            chance = special.betainc(q / 2, q / 2, special.expit(-2 * y))
+            tail += np.where(chance > 1e-280, chance, 0)  # erratic near underflow
             log_cosh = np.logaddexp(y, -y) - math.log(2)
             density += np.exp(-q * log_cosh - special.betaln(q / 2, 0.5)) / root
     return pairs * tail, pairs * density * n / 2
@@ -76,8 +76,8 @@ def _pair_nodes(kernel: Stereographic, q: int, side: int) -> tuple[Complex, Comp
 class _Tail:
     """P(side Z > z) for z ≥ 0: a spline through the inversion, then a far tail."""
 
-    def __init__(self, law: "FiniteSampleDistribution", side: int) -> None:
-        self.law, self.side = law, side
+    def __init__(self, parent: "FiniteSampleDistribution", side: int) -> None:
+        self.parent, self.side = parent, side
         z, tail, density = self._knots()
         self.spline = CubicHermiteSpline(
             np.arcsinh(z), np.log(tail), -density / tail * np.hypot(1, z)
@@ -89,25 +89,27 @@ class _Tail:
         self.at_join = tail[-1], pair[0]
 
     def _single_pair(self, z: Floats) -> tuple[Floats, Floats]:
-        law = self.law
-        x = z * law._scale
-        tail, density = single_pair_tail(law.kernel, law.q, law.n, x, self.side)
-        return tail, density * law._scale
+        parent = self.parent
+        x = z * parent._scale
+        tail, density = single_pair_tail(
+            parent.kernel, parent.q, parent.n, x, self.side
+        )
+        return tail, density * parent._scale
 
     def _knots(self) -> tuple[Floats, Floats, Floats]:
         """z, tail and density, as far out as the inversion can be trusted."""
         z = np.sinh(KNOTS)
         if self.side > 0:
-            tail, density, error = self.law._invert(z, 1)
+            tail, density, error = self.parent._invert(z, 1)
         else:
             # The formula turns upward early on the lower tail's own ray, so that ray
             # serves only far out. Nearer in, the upper ray does, though its waves grow.
             tail, density, error = np.zeros(z.size), np.zeros(z.size), np.ones(z.size)
             near = z < 10
-            tail[near], density[near], error[near] = self.law._invert(-z[near], 1)
+            tail[near], density[near], error[near] = self.parent._invert(-z[near], 1)
             tail = 1 - tail
-            if self.law.kernel.a < 0:
-                own = np.array(self.law._invert(z, -1))
+            if self.parent.kernel.a < 0:
+                own = np.array(self.parent._invert(z, -1))
                 both = np.where(own[2] < error, own, [tail, density, error])
                 tail, density, error = both
         trusted = (tail > np.maximum(FLOOR, 200 * error)) & (density > 0)
@@ -139,6 +141,8 @@ class _Tail:
 
 
 class FiniteSampleDistribution(Distribution):
+    """The distribution of T_n(a) at sample size n, from the formula above."""
+
     def __init__(
         self, name: str, kernel: Stereographic, q: int, n: int, series: Series
     ) -> None:

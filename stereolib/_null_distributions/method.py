@@ -16,14 +16,15 @@ METHODS = ("auto", "finite-n", "asymptotic", "monte-carlo")
 FINITE_FROM = 100
 ASYMPTOTIC_FROM = 100
 
-#: Single pairs give the statistic a skewness and a kurtosis that the limit law lacks.
-#: By Edgeworth's series, this much of either moves a 1% level by at most 0.0006.
+#: Single pairs give the statistic a skewness and a kurtosis that the asymptotic
+#: distribution lacks. By the Edgeworth expansion, this much of either moves the size of
+#: a 1% test by at most 0.0006.
 MAX_EXTRA_CUMULANT = 0.03
 
 
 @cache_built_in
 def asymptotic_from(kernel: Kernel, q: int) -> float:
-    """The n from which a kernel's limit law is accurate."""
+    """The n from which a kernel's asymptotic null distribution is accurate."""
     try:
         log_scale = null_series(kernel, q).log_scale
     except ValueError:
@@ -49,7 +50,7 @@ def asymptotic_from(kernel: Kernel, q: int) -> float:
 def choose(
     method: str, kernel: Kernel, n: int, q: int
 ) -> tuple[str, Distribution | None]:
-    """The method to use and its null law, which is None for Monte Carlo."""
+    """The method to use and its null distribution, which is None for Monte Carlo."""
     choice("method", method, METHODS)
     if method == "auto":
         if is_untruncated(kernel):

@@ -1,4 +1,9 @@
-"""The series Σ w_k (χ²_{d_k}(ξ_k) - d_k - ξ_k) that every law here is built on."""
+"""The series Σ w_k (χ²_{d_k}(ξ_k) - d_k - ξ_k), on which every distribution is built.
+
+The χ² variables are independent, with d_k degrees of freedom and non-centrality ξ_k.
+With every ξ_k = 0 this is equation (9), the asymptotic null distribution. Otherwise it
+is equation (11), less its mean.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -39,6 +44,7 @@ class Series:
         return replace(self, noncentral=padded * self.weights, shift=padded.sum())
 
     def times(self, factor: float) -> "Series":
+        """The series multiplied by a number."""
         return Series(
             self.log_scale,
             self.weights * factor,
@@ -67,8 +73,9 @@ class Series:
         return w, v, u, suffixes
 
     def cgf(self, s: Complex) -> Complex:
-        """log E exp(s Q), where each term is 2s² (v h(z) + u/(1 - z)).
+        """The cumulant generating function, log E exp(s Q), of the series Q.
 
+        Each term adds 2s² (v h(z) + u/(1 - z)).
         Here z = 2ws, v = dw², u = ξw² and h(z) = (-log(1 - z) - z)/z².
         """
         w, v, u, suffixes = self._sorted
@@ -83,7 +90,7 @@ class Series:
         )
         return s**2 * (2 * total + self.remainder / 2)
 
-    def slopes(self, s: float) -> tuple[float, float]:
+    def derivatives(self, s: float) -> tuple[float, float]:
         """The first two derivatives of `cgf` at a real s."""
         pole = 1 / (1 - 2 * s * self.weights)
         first = 2 * np.sum(pole * (self.central + self.noncentral * (pole + 1)))
@@ -123,8 +130,8 @@ def null_series(kernel: Kernel, q: int) -> Series:
     if known == math.inf:
         if not is_untruncated(kernel):
             raise ValueError(
-                f"{kernel} has infinite variance on S^{q}, so it has no limit law. Use "
-                '`method="monte-carlo"`.'
+                f"{kernel} has infinite variance on S^{q}, so it has no asymptotic "
+                'null distribution. Use `method="monte-carlo"`.'
             )
         # On S². Third cumulants fall as 1/k², so the terms past the cut-off add up to
         # those of its last half: count that half twice.

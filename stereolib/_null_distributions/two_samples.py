@@ -1,9 +1,10 @@
-"""The two-sample statistic D of a polynomial kernel, and its limit law.
+"""The statistic D of a polynomial kernel, and its asymptotic null distribution.
 
 Such a kernel is ψ(x, y) = Σ_h w_h Y_h(x) Y_h(y), over finitely many harmonics. So D is
 a weighted squared distance between the samples' mean harmonics, less its expectation.
-The difference of the means tends to a normal, and so D to Σ λ_j (χ²₁ - 1), where the
-λ_j are the eigenvalues of the weights times the covariance of the harmonics.
+The difference of the means is asymptotically normal. So D converges in distribution to
+Σ λ_j (χ²₁ - 1), where the λ_j are the eigenvalues of the weights times the covariance
+of the harmonics.
 """
 
 import math
@@ -22,7 +23,7 @@ from .series import Series
 
 MAX_HARMONICS = 2000
 
-#: `auto` takes the law within these bounds, where docs/accuracy.md gives its size.
+#: `auto` uses it within these bounds, where docs/accuracy.md gives its size.
 MEASURED_HARMONICS, MIN_POINTS = 200, 500
 
 
@@ -52,14 +53,14 @@ def polynomial_difference(kernel: Kernel, x: Floats, y: Floats) -> float:
 
 
 def difference_series(kernel: Kernel, x: Floats, y: Floats) -> tuple[Series, float]:
-    """The limit law's terms, and the size of the smaller sample from which it holds."""
+    """Σ λ_j (χ²₁ - 1), and the size of the smaller sample from which it is accurate."""
     degree, weights = _weights(kernel, x.shape[1] - 1)
-    # Under H₀ both samples have one law. Some thousands of points show its covariance.
+    # Under H₀ the samples have the same distribution, so a subsample of both will do.
     step = math.ceil((len(x) + len(y)) / 50_000)
     values = harmonics(np.concatenate([x[::step], y[::step]]), degree)
     values -= values.mean(axis=0)
-    variances, turn = np.linalg.eigh(values.T @ values / (len(values) - 1))
-    root = turn * np.sqrt(np.maximum(variances, 0))
+    variances, vectors = np.linalg.eigh(values.T @ values / (len(values) - 1))
+    root = vectors * np.sqrt(np.maximum(variances, 0))
     eigenvalues = np.linalg.eigvalsh(root.T @ (weights[:, None] * root))
     scale = math.sqrt(2 * np.sum(eigenvalues**2))
     # Rounding costs D about n Σ|w| times the last digit of a float.

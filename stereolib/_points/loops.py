@@ -74,10 +74,10 @@ def first_matches(
         if first[i] >= 0:
             continue
         start = np.searchsorted(in_order, projection[i] - 2 * reach)
-        for place in range(start, len(x)):
-            if in_order[place] > projection[i] + 2 * reach:
+        for at in range(start, len(x)):
+            if in_order[at] > projection[i] + 2 * reach:
                 break
-            j = order[place]
+            j = order[at]
             if first[j] >= 0:
                 continue
             near, far = squared_chords(x, i, j)

@@ -13,7 +13,20 @@ TIES = ("auto", "drop", "raise")
 
 
 class TiesWarning(UserWarning):
-    """Repeated rows were left out of a test."""
+    """Repeated points were dropped from a test, or made a statistic infinite.
+
+    The `ties` argument of `uniformity_test` says what is done with them.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import stereolib as sl
+    >>> x = sl.sample.uniform(200, 2, rng=1)
+    >>> x[7] = x[3]
+    >>> with warnings.catch_warnings(action="ignore", category=sl.TiesWarning):
+    ...     sl.uniformity_test(x).dropped
+    (7,)
+    """
 
 
 def _sorted(values: Floats) -> Floats:

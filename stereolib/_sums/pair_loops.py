@@ -101,8 +101,8 @@ def _keep_upper(i: int, first: int, stop: int, tile: Floats) -> None:
 
 
 @inline
-def _place(corner: Any, at: int) -> Any:
-    """The row, and the first column, of the vector at this place in a tile.
+def _position(corner: Any, at: int) -> Any:
+    """The row, and the first column, of the vector at this position in a tile.
 
     `corner` is the tile's first row, its first panel, and its number of rows.
     """
@@ -118,7 +118,7 @@ def _redo_near(x: Floats, corner: Any, tile: Floats, size: int, sums: Floats) ->
         if not any_less(fnma(c, c, 1.0), NEAR):
             continue
         store(tile, size, fnma(c, c, 1.0))  # the same rounding as in the caller
-        row, left = _place(corner, start)
+        row, left = _position(corner, start)
         for lane in range(LANES):
             if tile[size + lane] < NEAR:
                 column = np.uintp(left + lane)
@@ -201,7 +201,7 @@ def _tabulated(
             value = from_cells(cells, kernel, load(tile, at))
             if any_nan(value):
                 store(tile, size, value)
-                row, left = _place(corner, at)
+                row, left = _position(corner, at)
                 for lane in range(LANES):
                     if np.isnan(tile[size + lane]):
                         theta = angle(x, np.intp(row), left + lane)
@@ -257,23 +257,23 @@ def _workspace(request: Request, slots: int) -> Any:
     tile = aligned_zeros(3 * ROWS * TILE_COLUMNS)
     sums = aligned_zeros(slots * LANES)
     _bounded(tile, LANES, request, sums)
-    blank = np.empty(slots)
+    at_right_angle = np.empty(slots)
     for slot in range(slots):
-        blank[slot] = sums[slot * LANES]
+        at_right_angle[slot] = sums[slot * LANES]
     if request[0]:
-        blank[:2] = 1.0  # cot and tan of 45°
+        at_right_angle[:2] = 1.0  # cot and tan of 45°
     _, poisson, softmax, tables, _, _ = request
     for kernel in range(len(tables[2]) - 1):
-        at_right_angle = tables[0][6 * (2 * CELLS * kernel + CELLS - 1)]
-        blank[2 + len(poisson) + len(softmax) + kernel] = at_right_angle
-    return tile, sums, blank
+        last_cell = tables[0][6 * (2 * CELLS * kernel + CELLS - 1)]
+        at_right_angle[2 + len(poisson) + len(softmax) + kernel] = last_cell
+    return tile, sums, at_right_angle
 
 
 @jit
 def _strip(
     x: Floats, panels: Floats, top: int, request: Request, work: Any, out: Floats
 ) -> None:
-    tile, sums, blank = work
+    tile, sums, at_right_angle = work
     n, p = x.shape
     bottom = min(top + STRIP, n - 1)
     count = (n + LANES - 1) // LANES
@@ -292,7 +292,7 @@ def _strip(
             _keep_upper(i, first, stop, tile)
             _add_tile(x, (i, first, ROWS), tile, size, request, sums)
     for slot in range(out.size):
-        out[slot] = total(load(sums, slot * LANES)) - empty * blank[slot]
+        out[slot] = total(load(sums, slot * LANES)) - empty * at_right_angle[slot]
 
 
 @jit
@@ -330,7 +330,7 @@ def row_sums(
 
     Here a tile is one panel wide, so each lane holds the sums of one point.
     """
-    tile, sums, blank = _workspace(request, slots)
+    tile, sums, at_right_angle = _workspace(request, slots)
     height, out = ROWS * TILE_COLUMNS // LANES, np.empty((points, slots))
     for panel in range(start // LANES, (start + points - 1) // LANES + 1):
         left = panel * LANES
@@ -345,6 +345,6 @@ def row_sums(
             _add_tile(x, (top, panel, height), tile, size, request, sums)
         for j in range(max(left, start), min(left + LANES, start + points)):
             for slot in range(slots):
-                own = blank[slot] if j < n else 0.0
+                own = at_right_angle[slot] if j < n else 0.0
                 out[j - start, slot] = sums[slot * LANES + j - left] - own
     return out

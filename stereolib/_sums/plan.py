@@ -1,4 +1,9 @@
-"""Which sums some kernels need, and the quickest way to get each."""
+"""The U-statistic T_n of equation (2), by the quickest algorithm for each kernel.
+
+`Plan.pair_sums` finds Σ_{i<j} ψ(θ_ij), and `Plan.statistics` centres it. The algorithms
+are the loop over all pairs, spherical harmonics for a polynomial kernel, and the fast
+multipole method (the "tree") on S². They differ in speed alone.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -20,10 +25,11 @@ class Plan:
     With `rotated`, the points come in fewer than q + 1 coordinates, in a basis of
     their own span, where harmonics do not apply.
 
-    With `uncentred`, the result is the pair sum before its mean is taken off, in a unit
-    of its own. That ranks samples of one size just as the statistic does. But in high
-    dimensions a peaked kernel's sum can be so far below its mean that the statistic is
-    the same float for every sample. So simulated p-values are found from uncentred.
+    With `uncentred`, the result is (2/n) Σ ψ before its null mean is taken off, like
+    P_n of equation (1), and in a unit of its own. That ranks samples of one size just
+    as the statistic does. But in high dimensions a peaked kernel's sum can be so far
+    below its mean that the statistic is the same float for every sample. So Monte Carlo
+    p-values are found from the uncentred values.
 
     On S², a large sample is summed by a tree, unless `exact` is set.
     """
@@ -90,10 +96,10 @@ class Plan:
         return large and bool(self._for_tree)
 
     @cached_property
-    def _for_tree(self) -> dict[int, tree.Prepared]:
-        """The kernels that the tree can sum, by their place in the list."""
-        places = [i for i, series in enumerate(self.by_series) if not series]
-        return {i: ready for i in places if (ready := tree.prepare(self.kernels[i]))}
+    def _for_tree(self) -> dict[int, tree.TreeKernel]:
+        """The kernels that the tree can sum, by their index in the list."""
+        indices = [i for i, series in enumerate(self.by_series) if not series]
+        return {i: ready for i in indices if (ready := tree.prepare(self.kernels[i]))}
 
     @cached_property
     def _not_for_tree(self) -> "Plan | None":
@@ -154,9 +160,11 @@ class Plan:
             return np.add.reduceat(terms, self.starts, axis=1)
 
     def statistics(self, uncentred: Floats, n: int) -> Floats:
+        """Equation (2): (2/n) Σ ψ - (n - 1) E ψ, plus the kernel's `null_mean`."""
         return uncentred * self.units - (n - 1) * self.means + self.offsets
 
     def uncentred_of(self, statistics: Floats, n: int) -> Floats:
+        """The inverse of `statistics`."""
         with np.errstate(divide="ignore", over="ignore"):
             return (statistics - self.offsets + (n - 1) * self.means) / self.units
 

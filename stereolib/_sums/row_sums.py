@@ -1,4 +1,4 @@
-"""For each point, the sum of ψ over other points: what two samples are compared by."""
+"""Row sums of the matrix ψ(θ_ij), which a permutation test needs, in linear memory."""
 
 import math
 

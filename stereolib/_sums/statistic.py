@@ -1,5 +1,7 @@
 """The statistic of any kernels, for one sample or a batch."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -11,6 +13,7 @@ from .._kernels import Kernel, as_kernel
 from .._points.checks import as_array, unit_rows
 from .._points.points import Points
 from .._points.repeats import TiesWarning
+from .._support.arguments import flag
 from .._support.messages import sentence, warn
 from .._support.threads import run_tasks
 from .._support.types import Floats
@@ -21,18 +24,23 @@ from .plan import plan
 def statistic(
     x: ArrayLike, kernel: Kernel | Iterable[Kernel], *, exact: bool = False
 ) -> Any:
-    """The test statistic of one sample or a batch, for one kernel or several.
+    """Compute the test statistic of one sample or a batch, for one kernel or several.
 
-    Large values speak against uniformity. Memory is linear in n, and the result does
-    not depend on the number of threads.
+    This is the U-statistic of the paper's equation (2),
+
+        T_n = (2/n) Σ_{i<j} ψ(θ_ij) - (n - 1) E ψ,
+
+    where θ_ij is the angle between two points, and E ψ the mean under uniformity. The
+    classical kernels add a constant, to match their published form. Large values are
+    evidence against uniformity.
 
     Parameters
     ----------
     x : array_like, shape (..., n, q + 1)
         Unit vectors, one a row. Lengths within 0.01 of 1 are normalised.
-    kernel : Kernel or list of them
-        A list shares one pass over the pairs, and adds a last axis to the result.
-    exact : bool
+    kernel : Kernel or list of Kernel
+        The function ψ. A list shares one pass over the pairs.
+    exact : bool, default False
         Sum every pair. Otherwise a large sample on S² is summed in linear time, to
         within 1e-4, or 1e-9 of the statistic if that is more. That is for a kernel
         with values of order 1, and the error scales with the kernel.
@@ -40,11 +48,23 @@ def statistic(
     Returns
     -------
     float or ndarray
-        Every row counts, so a repeated point makes the untruncated stereographic
-        statistic infinite, with a warning. `uniformity_test` can drop repeats.
+        One value for each sample. A list of kernels adds a last axis.
+
+    See Also
+    --------
+    uniformity_test : The statistic with its p-value.
+    null_distribution : Its distribution under uniformity.
+
+    Notes
+    -----
+    Every row counts, so a repeated point makes the untruncated stereographic statistic
+    infinite, with a `TiesWarning`. Memory is linear in n, and the result does not
+    depend on the number of threads.
 
     Examples
     --------
+    Two points at a right angle have ψ = cot 45° = 1, and on S² E ψ = π/2:
+
     >>> import stereolib as sl
     >>> print(round(sl.statistic([[1, 0, 0], [0, 1, 0]], sl.Stereographic()), 6))
     -0.570796
@@ -58,6 +78,7 @@ def statistic(
         raise ValueError("The list of kernels is empty. Give at least one.")
     array = as_array(x, batch=True)
     *shape, n, p = array.shape
+    exact = flag("exact", exact)
     values = batch_statistics(array.reshape(-1, n, p), kernels, exact=exact)
     if several:
         return values.reshape(*shape, len(kernels))
@@ -73,7 +94,7 @@ def batch_statistics(
 ) -> Floats:
     """Shape (samples, kernels), from rows of shape (samples, n, p) still unchecked.
 
-    `Plan` says what `uncentred` are.
+    `Plan` says what `uncentred` means.
     """
     samples, n, p = x.shape
     compute = plan(kernels, p - 1, uncentred=uncentred, exact=exact)

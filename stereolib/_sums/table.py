@@ -39,8 +39,8 @@ def fitted_cells(pieces: Pieces, starts: Floats, spread: float, ranks: bool) -> 
     """
     widths = np.diff(starts)[:, None]
 
-    def angles(shares: Floats) -> Floats:
-        gap = 2 * np.arcsin(np.sqrt((starts[:-1, None] + widths * shares) / 2))
+    def angles(fractions: Floats) -> Floats:
+        gap = 2 * np.arcsin(np.sqrt((starts[:-1, None] + widths * fractions) / 2))
         return np.array([gap, np.pi - gap])
 
     values, probes = pieces(angles(_NODES)), pieces(angles(_PROBES))

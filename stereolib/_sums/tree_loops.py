@@ -1,10 +1,10 @@
-"""Sorting points of S² into a tree of boxes, and summarising each box.
+"""Sorting points of S² into a tree of boxes, and finding their moments.
 
 A point belongs to the face of the cube that it looks at, and there has coordinates
 (u, v) in [-1, 1]². Each quarter of a face is a root. A box is shrunk to fit its points,
 and halved along its longer side while it holds more than `LEAF` of them.
 
-A box's summary is its moments: the sums over its points of L_i(u) L_j(v), for the
+A box's moments are the sums over its points of L_i(u) L_j(v), for the
 Legendre polynomials L_0, ..., L_15 on its two sides. From those comes a grid of
 weighted points, of any size up to 16 by 16, that has the same lower moments.
 """
@@ -27,27 +27,27 @@ from .._support.simd import (
 from .._support.types import Floats, Integers
 
 ROOTS, LEAF, ORDER = 24, 200, 16
-POINT = 1e-15  # a box this small holds one point, however many times
-WIDEST = 0.35  # a box of greater radius is always halved
+MIN_WIDTH = 1e-15  # a box this small holds one point, however many times
+MAX_RADIUS = 0.35  # a box of greater radius is always halved
 
 #: A box is a row of numbers: its points' rows; its first child, with the second next to
 #: it; its face; the middle and half-width of its sides; its centre on the sphere; its
 #: radius and half-widths there, as chords; and the size of its higher moments.
 START, STOP, CHILD, FACE, U, V, HALF_U, HALF_V, CENTRE = range(9)
-RADIUS, REACH_U, REACH_V, ROUGHNESS, COLUMNS = range(11, 16)
+RADIUS, REACH_U, REACH_V, HIGH_MOMENT, COLUMNS = range(11, 16)
 
 
 def _gauss_rules() -> tuple[Floats, Floats]:
     """For p nodes: [p, a] is node a, and [p, i, a] what moment i adds to its weight."""
-    nodes, shares = np.zeros((ORDER + 1, ORDER)), np.zeros((ORDER + 1, ORDER, ORDER))
+    nodes, factors = np.zeros((ORDER + 1, ORDER)), np.zeros((ORDER + 1, ORDER, ORDER))
     for p in range(1, ORDER + 1):
         nodes[p, :p], weights = np.polynomial.legendre.leggauss(p)
         values = np.polynomial.legendre.legvander(nodes[p, :p], p - 1).T
-        shares[p, :p, :p] = values * weights * (np.arange(p)[:, None] + 0.5)
-    return nodes, shares
+        factors[p, :p, :p] = values * weights * (np.arange(p)[:, None] + 0.5)
+    return nodes, factors
 
 
-NODES, SHARES = _gauss_rules()
+NODES, MOMENT_WEIGHTS = _gauss_rules()
 
 
 @jit
@@ -71,14 +71,14 @@ def count_roots(x: Floats) -> Integers:
 
 
 @jit
-def sort_by_root(x: Floats, places: Integers, rows: Floats) -> None:
-    """Write (x, y, z, u, v) of each point to the next of its root's `places`."""
+def sort_by_root(x: Floats, offsets: Integers, rows: Floats) -> None:
+    """Write (x, y, z, u, v) of each point to the next of its root's `offsets`."""
     for i in range(len(x)):
         root, u, v = _locate(x, i)
-        at = places[root]
+        at = offsets[root]
         rows[at, 0], rows[at, 1], rows[at, 2] = x[i, 0], x[i, 1], x[i, 2]
         rows[at, 3], rows[at, 4] = u, v
-        places[root] += 1
+        offsets[root] += 1
 
 
 @jit
@@ -134,10 +134,10 @@ def split_root(rows: Floats, start: int, stop: int, face: int) -> Floats:
     while at < len(boxes):
         box, at = boxes[at], at + 1
         start, stop = int(box[START]), int(box[STOP])
-        crowded = stop - start > LEAF and max(box[HALF_U], box[HALF_V]) > POINT
-        if crowded or box[RADIUS] > WIDEST:
+        crowded = stop - start > LEAF and max(box[HALF_U], box[HALF_V]) > MIN_WIDTH
+        if crowded or box[RADIUS] > MAX_RADIUS:
             side = 0 if box[REACH_U] > box[REACH_V] else 1
-            if box[HALF_U + side] <= POINT:
+            if box[HALF_U + side] <= MIN_WIDTH:
                 side = 1 - side
             middle = _partition(rows, start, stop, 3 + side, box[U + side])
             box[CHILD] = len(boxes) - (at - 1)  # counted from this box
@@ -165,13 +165,13 @@ def grid(
     boxes: Floats, moments: Floats, b: int, across: int, up: int, out: Floats
 ) -> int:
     """List a box's Gauss grid as u, v and weight, and give the number of its points."""
-    # The weights are SHARES[across]ᵀ moments SHARES[up], in two steps.
+    # The weights are MOMENT_WEIGHTS[across]ᵀ moments MOMENT_WEIGHTS[up], in two steps.
     half = 2 * SPAN  # the third stretch is free for the first product
     for i in range(across):
         for at in range(0, up, LANES):
             row = splat(0.0)
             for j in range(up):
-                share = load(SHARES, (up * ORDER + j) * ORDER + at)
+                share = load(MOMENT_WEIGHTS, (up * ORDER + j) * ORDER + at)
                 row = fma(moments[b, i, j], share, row)
             store(out, half + i * ORDER + at, row)
     for a in range(across):
@@ -179,7 +179,9 @@ def grid(
         for at in range(0, up, LANES):
             row = splat(0.0)
             for i in range(across):
-                row = fma(SHARES[across, i, a], load(out, half + i * ORDER + at), row)
+                row = fma(
+                    MOMENT_WEIGHTS[across, i, a], load(out, half + i * ORDER + at), row
+                )
             # Lanes past the row's end have weight 0, and the next row overwrites them.
             v = fma(boxes[b, HALF_V], load(NODES, up * ORDER + at), boxes[b, V])
             store(out, a * up + at, u)
@@ -248,4 +250,4 @@ def fill_moments(rows: Floats, boxes: Floats, moments: Floats) -> None:
             for j in range(ORDER):
                 if max(i, j) >= 5:
                     size = abs(moments[b, i, j]) * np.sqrt((2 * i + 1) * (2 * j + 1))
-                    box[ROUGHNESS] = max(box[ROUGHNESS], size)
+                    box[HIGH_MOMENT] = max(box[HIGH_MOMENT], size)

@@ -26,16 +26,16 @@ from .tree_loops import (
     CENTRE,
     CHILD,
     FACE,
+    HIGH_MOMENT,
     LEAF,
+    MAX_RADIUS,
     ORDER,
     RADIUS,
     REACH_U,
-    ROUGHNESS,
     SPAN,
     START,
     STOP,
     WEIGHTS,
-    WIDEST,
     grid,
     new_list,
     pad,
@@ -44,16 +44,16 @@ from .tree_loops import (
 #: A table here has t = (chord)²/2 from 2^-OCTAVES to 2, from each end of [0, π].
 OCTAVES = 100
 CELLS = (OCTAVES + 1) * CELLS_AN_OCTAVE
-#: But no block needs t beyond this: a right angle, and two of the `WIDEST` radii.
-FARTHEST = 1 + np.sin(4 * np.arcsin(WIDEST / 2))
+#: But no block needs t beyond this: a right angle, and two of the `MAX_RADIUS` radii.
+FARTHEST = 1 + np.sin(4 * np.arcsin(MAX_RADIUS / 2))
 
-#: The error allowed in a block of 1/chord: absolute, or else as a share of the block.
-Allowed = tuple[float, float]
+#: The error tolerance in a block of 1/chord: absolute, or else as a share of the block.
+Tolerance = tuple[float, float]
 
 
 @jit
 def _orders(
-    boxes: Floats, a: int, b: int, distance: float, allowed: Allowed
+    boxes: Floats, a: int, b: int, distance: float, tolerance: Tolerance
 ) -> tuple[int, int]:
     """The grid that box a needs beside box b: (0, 0) if none will do.
 
@@ -65,10 +65,10 @@ def _orders(
     if count > LEAF and not boxes[a, CHILD]:  # one point, many times
         return 1, 1
     radius = boxes[a, RADIUS]
-    if radius > WIDEST or distance <= 1.3 * (radius + boxes[b, RADIUS]):
+    if radius > MAX_RADIUS or distance <= 1.3 * (radius + boxes[b, RADIUS]):
         return 0, 0
-    error = max(allowed[0] * distance / others, allowed[1] * count)
-    share = error / boxes[a, ROUGHNESS]
+    error = max(tolerance[0] * distance / others, tolerance[1] * count)
+    share = error / boxes[a, HIGH_MOMENT]
     clear = distance - 0.7 * boxes[b, RADIUS]  # to the nearer of b's points
     across = up = 0
     for side in range(2):
@@ -166,7 +166,7 @@ def _separation(boxes: Floats, a: int, b: int) -> tuple[float, bool]:
 
 @jit
 def _next_pair(
-    boxes: Floats, allowed: Allowed, most: int, stack: Integers, top: int
+    boxes: Floats, tolerance: Tolerance, most: int, stack: Integers, top: int
 ) -> int:
     """Halve the stack's top pair until it can be summed, or has at most `most` points.
 
@@ -185,8 +185,8 @@ def _next_pair(
             top += 2
             continue
         distance = _separation(boxes, a, b)[0]
-        a_fits = not boxes[a, CHILD] or _orders(boxes, a, b, distance, allowed)[0] > 0
-        b_fits = not boxes[b, CHILD] or _orders(boxes, b, a, distance, allowed)[0] > 0
+        a_fits = not boxes[a, CHILD] or _orders(boxes, a, b, distance, tolerance)[0] > 0
+        b_fits = not boxes[b, CHILD] or _orders(boxes, b, a, distance, tolerance)[0] > 0
         if a_fits and b_fits:
             return top
         if not boxes[a, CHILD] or (
@@ -209,12 +209,12 @@ def _stack(pairs: Integers) -> Integers:
 
 @jit
 def small_pairs(
-    boxes: Floats, pairs: Integers, allowed: Allowed, most: int
+    boxes: Floats, pairs: Integers, tolerance: Tolerance, most: int
 ) -> Integers:
     """These pairs of boxes, halved until each is a short task."""
     stack, top, found = _stack(pairs), len(pairs) - 1, []
     while top >= 0:
-        top = _next_pair(boxes, allowed, most, stack, top)
+        top = _next_pair(boxes, tolerance, most, stack, top)
         found.append(stack[top, 0])
         found.append(stack[top, 1])
         top -= 1
@@ -222,7 +222,7 @@ def small_pairs(
 
 
 @jit
-def walk(tree: Any, pairs: Integers, allowed: Allowed, cells: Floats) -> Floats:
+def walk(tree: Any, pairs: Integers, tolerance: Tolerance, cells: Floats) -> Floats:
     """The sums of cot(θ/2) and tan(θ/2) over these pairs of boxes.
 
     With `cells`, they are that table's sums over the nearer and the farther blocks.
@@ -231,13 +231,13 @@ def walk(tree: Any, pairs: Integers, allowed: Allowed, cells: Floats) -> Floats:
     left, right = new_list(), new_list()
     stack, top = _stack(pairs), len(pairs) - 1
     while top >= 0:
-        top = _next_pair(boxes, allowed, 0, stack, top)
+        top = _next_pair(boxes, tolerance, 0, stack, top)
         a, b, top = stack[top, 0], stack[top, 1], top - 1
         distance, opposite = _separation(boxes, a, b)
         # Beyond a right angle, chords are taken to the antipodes, to keep their digits.
         end, sign = (1, -1.0) if opposite else (0, 1.0)
-        rows = _list(tree, a, _orders(boxes, a, b, distance, allowed), 1.0, left)
-        columns = _list(tree, b, _orders(boxes, b, a, distance, allowed), sign, right)
+        rows = _list(tree, a, _orders(boxes, a, b, distance, tolerance), 1.0, left)
+        columns = _list(tree, b, _orders(boxes, b, a, distance, tolerance), sign, right)
         same = a == b and rows > 1
         if a == b and rows == 1:  # one point m times makes m (m - 1)/2 pairs
             right[WEIGHTS] = (left[WEIGHTS] - 1) / 2

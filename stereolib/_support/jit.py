@@ -12,7 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+
+try:
+    from numba.core.caching import FunctionCache
+except ImportError:  # it is private to numba; `_Cache` then fails, and `jit` goes on
+    FunctionCache = object  # type: ignore[assignment, misc]
 
 _DISABLED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 _njit: Any = partial(numba.njit, error_model="numpy")
@@ -31,18 +35,20 @@ class _Cache(FunctionCache):
     """numba's cache on disk, which here is never stale and never fatal.
 
     numba itself watches only the file that defines a function, and not the helpers
-    that are compiled into it.
+    that are compiled into it. So its stamp of the source is replaced by ours.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
+        if not hasattr(self._cache_file, "_source_stamp"):
+            raise AttributeError("numba keeps its stamp of the source elsewhere")
         self._cache_file._source_stamp = _source_digest()
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
             return super().load_overload(*arguments)
         except Exception:  # a damaged file can fail to unpickle in many ways
-            with suppress(OSError):
+            with suppress(Exception):
                 self.flush()
             return None
 
@@ -55,7 +61,8 @@ def jit(function: Callable[..., Any]) -> Any:
     """Compile on first call, and cache on disk if that is possible."""
     # Without _nrt=True, it would inherit the setting of an `inline` caller.
     compiled = _njit(function, nogil=True, _nrt=True)
-    with suppress(RuntimeError, OSError):  # no folder is writable, or no source
+    # No folder may be writable, or numba's private attributes may have changed.
+    with suppress(Exception):
         compiled._cache = _Cache(function)
     return compiled
 

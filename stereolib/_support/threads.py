@@ -8,8 +8,8 @@ threading layer is left for the user to choose.
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent import futures
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -24,8 +24,8 @@ _local = threading.local()
 
 
 @cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(max(32, os.cpu_count() or 1), "stereolib")
+def _pool() -> futures.Executor:
+    return futures.ThreadPoolExecutor(max(32, os.cpu_count() or 1), "stereolib")
 
 
 if hasattr(os, "register_at_fork"):
@@ -78,7 +78,7 @@ def run_tasks(
                     return
                 results[index] = task(index)
                 progress.step()
-        except CancelledError:
+        except futures.CancelledError:
             pass  # another thread failed, and its error is the one to raise
         except BaseException:
             stop.set()
@@ -86,10 +86,13 @@ def run_tasks(
         finally:
             _local.stop = outer
 
-    others = range(min(count, thread_count()) - 1)
+    helpers = []
     try:
         with progress:
-            helpers = [_pool().submit(work) for _ in others]
+            # Once the main thread has ended, Python starts no more. Then work alone.
+            with suppress(RuntimeError):
+                for _ in range(min(count, thread_count()) - 1):
+                    helpers.append(_pool().submit(work))
             work()
             for helper in helpers:
                 if not helper.cancel():
@@ -98,5 +101,5 @@ def run_tasks(
         stop.set()
         raise
     if stop.is_set():
-        raise CancelledError
+        raise futures.CancelledError
     return results

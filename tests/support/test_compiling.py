@@ -77,3 +77,18 @@ def test_a_damaged_cache_is_replaced(python, tmp_path):
         file.write_bytes(file.read_bytes()[:40])
     assert python(SAMPLE, NUMBA_CACHE_DIR=str(tmp_path)) == first
     assert files and all(file.stat().st_size > 40 for file in files)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.FunctionCache",
+        "caching.IndexDataCacheFile.__init__ = lambda *_, **__: None",
+        "caching.FunctionCache.__init__ = lambda *_: None",
+    ],
+)
+def test_if_numbas_private_cache_changes_it_compiles_without(python, tmp_path, change):
+    code = f"import numba; from numba.core import caching; {change}; {SAMPLE}"
+    found = python(code, NUMBA_CACHE_DIR=str(tmp_path))
+    assert found.strip() == str(sl.sample.uniform(2, 2, rng=1).tolist())
+    assert not list(tmp_path.rglob("*.nb?"))

@@ -6,6 +6,7 @@ import threading
 
 import pytest
 
+import stereolib as sl
 from stereolib._support import progress
 from stereolib._support.threads import run_tasks, using_threads
 
@@ -113,3 +114,18 @@ def test_progress_is_shown_whichever_thread_makes_it(monkeypatch):
     with using_threads(2):
         run_tasks(task, 10, "Simulating")
     assert "Simulating" in shown[0]
+
+
+@pytest.mark.parametrize("warm", ["test()", ""], ids=["used before", "first use"])
+def test_a_thread_that_outlives_the_main_one_gets_its_answer(python, warm):
+    code = f"""
+import threading, stereolib as sl
+def test():
+    x = sl.sample.uniform(50, 2, rng=1)
+    return sl.uniformity_test(x, method="monte-carlo", rng=2).pvalue
+{warm}
+threading.Thread(target=lambda: (threading.main_thread().join(), print(test()))).start()
+"""
+    x = sl.sample.uniform(50, 2, rng=1)
+    expected = sl.uniformity_test(x, method="monte-carlo", rng=2).pvalue
+    assert float(python(code, NUMBA_NUM_THREADS="2")) == expected
