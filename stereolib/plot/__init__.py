@@ -1,10 +1,11 @@
-"""Pictures of why a test rejected. Each draws on `ax`, or a new figure, and returns it.
+"""Pictures of a sample, and of why a test rejected.
 
-`axial`, `exposure` and `rng` are those of `uniformity_test`, and a second sample goes
-in as `exposure`. Needs matplotlib: the extra `stereolib[plot]`.
+Each function draws on `ax`, or on a new figure, and returns the axes. They need
+matplotlib: the extra `stereolib[plot]`.
 """
 
-from ._charts import harmonics, null_law
+from ._charts import harmonics, null_distribution, null_distribution as null_law
 from ._maps import equal_area_net, excess_map, sky_map
 
-__all__ = ["equal_area_net", "excess_map", "harmonics", "null_law", "sky_map"]
+__all__ = ["equal_area_net", "excess_map", "harmonics", "null_distribution", "sky_map"]
+__all__ += ["null_law"]  # the name of null_distribution in earlier releases

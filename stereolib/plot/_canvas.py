@@ -21,54 +21,57 @@ def axes(ax: Any) -> Any:
 
 
 class Hammer:
-    """The whole sphere, in the ellipse (u/2)² + v² ≤ 1."""
+    """Hammer's projection of the whole sphere, onto the ellipse (u/2)² + v² ≤ 1."""
 
     width = 2
 
-    def place(self, x: Floats) -> Floats:
-        return self._place(*to_lonlat(x))
+    def project(self, x: Floats) -> Floats:
+        return self._project_lonlat(*to_lonlat(x))
 
-    def _place(self, lon: Any, lat: Any) -> Floats:
+    def _project_lonlat(self, lon: Any, lat: Any) -> Floats:
         shrink = np.sqrt(1 + np.cos(lat) * np.cos(lon / 2))
         u, v = 2 * np.cos(lat) * np.sin(lon / 2) / shrink, np.sin(lat) / shrink
         return np.column_stack([u, v])
 
-    def directions(self, u: Floats, v: Floats) -> Floats:
+    def unproject(self, u: Floats, v: Floats) -> Floats:
         square = (u / 2) ** 2 + v**2
         stretch = np.sqrt(2 - square)
         lon = 2 * np.arctan2(u / 2 * stretch, 1 - square)
         return from_lonlat(lon, np.arcsin((v * stretch).clip(-1, 1)), degrees=False)
 
-    def frame(self, ax: Any) -> None:
+    def draw_graticule(self, ax: Any) -> None:
         turn = np.linspace(-np.pi, np.pi, 181)
         for degrees in range(-180, 181, 60):
-            meridian = self._place(np.radians(degrees), turn / 2)
+            meridian = self._project_lonlat(np.radians(degrees), turn / 2)
             if abs(degrees) == 180:
                 ax.plot(*meridian.T, **_EDGE)
             else:
                 ax.plot(*meridian.T, **_GRID)
-                ax.plot(*self._place(turn, np.radians(degrees / 2)).T, **_GRID)
+                ax.plot(*self._project_lonlat(turn, np.radians(degrees / 2)).T, **_GRID)
         ax.set(aspect="equal", xlim=(-2.05, 2.05), ylim=(-1.05, 1.05))
         ax.set_axis_off()
 
 
-class Net:
-    """Axes (north, east, down), by their lower ends, in the disc u² + v² ≤ 1."""
+class SchmidtNet:
+    """Lambert's projection of axes (north, east, down) onto the disc u² + v² ≤ 1.
+
+    Each axis is shown by its end in the lower hemisphere.
+    """
 
     width = 1
 
-    def place(self, x: Floats) -> Floats:
+    def project(self, x: Floats) -> Floats:
         north, east, down = x.T
         # On the rim both ends are lowest: take the eastern one, or else the northern.
         sign = np.sign(np.where(down != 0, down, np.where(east != 0, east, north)))
         return (sign * np.array([east, north]) / np.sqrt(1 + np.abs(down))).T
 
-    def directions(self, u: Floats, v: Floats) -> Floats:
+    def unproject(self, u: Floats, v: Floats) -> Floats:
         square = u**2 + v**2
         stretch = np.sqrt(2 - square)
         return np.stack([v * stretch, u * stretch, 1 - square], axis=-1)
 
-    def frame(self, ax: Any) -> None:
+    def draw_graticule(self, ax: Any) -> None:
         turn = np.linspace(0, 2 * np.pi, 181)
         for plunge in (0, 30, 60):
             radius = np.sqrt(1 - np.sin(np.radians(plunge)))
@@ -81,20 +84,24 @@ class Net:
         ax.set_axis_off()
 
 
-def grid(view: Hammer | Net, rows: int) -> Floats:
-    """The direction at each pixel of an image of the view; past its rim, the rim's."""
+Projection = Hammer | SchmidtNet
+
+
+def pixels(projection: Projection, rows: int) -> Floats:
+    """The direction at each pixel of a map. Past its rim, the direction at the rim."""
     v = (np.arange(rows) + 0.5) * 2 / rows - 1
-    u = (np.arange(view.width * rows) + 0.5) * 2 / rows - view.width
+    u = (np.arange(projection.width * rows) + 0.5) * 2 / rows - projection.width
     u, v = np.meshgrid(u, v)
-    outside = np.maximum(1, np.hypot(u / view.width, v))
-    return view.directions(u / outside, v / outside)
+    outside = np.maximum(1, np.hypot(u / projection.width, v))
+    return projection.unproject(u / outside, v / outside)
 
 
-def paint(ax: Any, view: Hammer | Net, values: Floats, **style: Any) -> Any:
-    """Show values on the `grid`, cut off at the rim."""
+def show_image(ax: Any, projection: Projection, values: Floats, **style: Any) -> Any:
+    """Show a value for each of the `pixels`, cut off at the rim."""
     from matplotlib.patches import Ellipse
 
-    extent = (-view.width, view.width, -1, 1)
+    extent = (-projection.width, projection.width, -1, 1)
     image = ax.imshow(values, origin="lower", extent=extent, zorder=0.5, **style)
-    image.set_clip_path(Ellipse((0, 0), 2 * view.width, 2, transform=ax.transData))
+    rim = Ellipse((0, 0), 2 * projection.width, 2, transform=ax.transData)
+    image.set_clip_path(rim)
     return image

@@ -1,4 +1,6 @@
-"""Charts of a statistic: its null law, and what each degree adds to it."""
+"""Charts of a statistic: its null distribution, and each degree's contribution."""
+
+from __future__ import annotations
 
 import math
 from typing import Any
@@ -33,25 +35,43 @@ def _colour(kernel: Kernel) -> str:
     return COLOURS[type(kernel).__name__.lower()] if named else OTHER
 
 
-def _law_or_draws(result: Result, kernel: Kernel, rng: Seed) -> Distribution | Floats:
+def _null_of(result: Result, kernel: Kernel, rng: Seed) -> Distribution | Floats:
+    """The null distribution, or replicates from it."""
     if result.method == "permutation":
         return result._null_distribution
     if result._null_distribution is not None:
-        return AsymptoticDistribution("limit law of D", result._null_distribution, 0.0)
-    if law := choose(result.method, kernel, result.n, result.q)[1]:
-        return law
+        return AsymptoticDistribution("asymptotic null", result._null_distribution, 0.0)
+    if null := choose(result.method, kernel, result.n, result.q)[1]:
+        return null
     size = min(result.n_resamples or 0, 2000)
     return simulate((kernel,), result.n, result.q, size, rng, uncentred=False)[:, 0]
 
 
-def null_law(result: Result, *, ax: Any = None, rng: Seed = None) -> Any:
-    """The null law behind a result with one kernel, and the observed value.
+def null_distribution(result: Result, *, ax: Any = None, rng: Seed = None) -> Any:
+    """Plot the null distribution behind a result, and mark the observed statistic.
 
-    For a Monte Carlo result it is a histogram of up to 2,000 fresh replicates, and
-    for a permutation test one of its own permutations.
+    A Monte Carlo result gets a histogram of up to 2,000 fresh replicates, and a
+    permutation test one of its own permutations. `null_law` is another name for this.
 
+    Parameters
+    ----------
+    result : Result
+        From `uniformity_test` or `two_sample_test`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    rng : int or numpy.random.Generator, optional
+        Seeds the fresh replicates.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
     >>> import stereolib as sl
-    >>> ax = sl.plot.null_law(sl.uniformity_test(sl.sample.uniform(200, 2, rng=1)))
+    >>> result = sl.uniformity_test(sl.sample.uniform(200, 2, rng=1))
+    >>> ax = sl.plot.null_distribution(result)
     """
     kernel, observed = result.kernel, result.statistic
     if kernel is None:
@@ -60,11 +80,12 @@ def null_law(result: Result, *, ax: Any = None, rng: Seed = None) -> Any:
             "uniformity_test."
         )
     ax, colour = axes(ax), _colour(kernel)
-    law = _law_or_draws(result, kernel, rng)
-    if isinstance(law, Distribution):
-        low, high = law.ppf([0.005, 0.99])
+    method = result.method.replace("monte-carlo", "Monte Carlo")
+    null = _null_of(result, kernel, rng)
+    if isinstance(null, Distribution):
+        low, high = null.ppf([0.005, 0.99])
     else:
-        low, high = np.quantile(law, [0.005, 0.99])
+        low, high = np.quantile(null, [0.005, 0.99])
     span = high - low
     if not span > 1e-10 * abs(high):
         words = "The null statistics are too\nnearly equal to draw."
@@ -73,24 +94,21 @@ def null_law(result: Result, *, ax: Any = None, rng: Seed = None) -> Any:
         return ax
     shown = np.clip(observed, low - span, high + span)
     grid = np.linspace(min(low, shown) - span / 8, max(high, shown) + span / 8, 400)
-    if not isinstance(law, Distribution):
-        counts, edges = np.histogram(law, grid[::7])
-        density = counts / law.size / np.diff(edges)
-        how = "permuted" if result.method == "permutation" else "simulated"
-        ax.stairs(density, edges, fill=True, color=colour, alpha=0.6, label=how)
+    if not isinstance(null, Distribution):
+        counts, edges = np.histogram(null, grid[::7])
+        density = counts / null.size / np.diff(edges)
+        ax.stairs(density, edges, fill=True, color=colour, alpha=0.6, label=method)
     else:
-        density = law.pdf(grid)
-        ax.plot(grid, density, color=colour, label=f"{result.method} law")
+        density = null.pdf(grid)
+        ax.plot(grid, density, color=colour, label=method)
         ax.fill_between(grid, density, where=grid >= observed, color=colour, alpha=0.3)
     sign = "≤" if result.at_floor else "="
     label = f"observed {observed:.4g}, p {sign} {result.pvalue:.2g}"
     if shown == observed:
         ax.axvline(observed, ymax=0.72, color=INK, label=label)
     else:
-        arrow = ">" if observed > shown else "<"
-        ax.plot(
-            shown, density.max() / 20, arrow, color=INK, label=f"{label} (off scale)"
-        )
+        arrow, height = ">" if observed > shown else "<", density.max() / 20
+        ax.plot(shown, height, arrow, color=INK, label=f"{label} (off scale)")
     ax.set(xlabel="statistic", ylabel="null density", ylim=(0, 1.35 * density.max()))
     ax.legend(loc="upper right", frameon=False, fontsize="small")
     return ax
@@ -106,40 +124,66 @@ def harmonics(
     ax: Any = None,
     rng: Seed = None,
 ) -> Any:
-    """What each harmonic degree adds to the statistic.
+    """Plot what the spherical harmonics of each degree contribute to the statistic.
 
-    Degree 1 is lopsidedness, 2 an axis or a belt, and degree k structure about 180°/k
-    across. The grey band holds 95% of each term's limit law under uniformity. With an
-    exposure the terms are measured against it, and the band is from permutations.
+    Degree 1 responds to a mean direction, 2 to a bipolar or girdle pattern, and k to
+    structure about 180°/k across. The grey band holds 95% of each term's asymptotic
+    null distribution, w_k (χ² - d_k) in equation (9). With an exposure, the terms are
+    measured against it, and the band comes from permutations.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, q + 1)
+        Unit vectors.
+    kernel : Kernel, default Stereographic()
+        Gives each degree its weight.
+    degrees : int, default 12
+        The highest harmonic degree shown.
+    axial : bool, default False
+        Whether x and -x are one observation.
+    exposure : Exposure, callable or array_like, optional
+        As in `uniformity_test`. To compare two samples, give the second here.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    rng : int or numpy.random.Generator, optional
+        Seeds the random points and the permutations, under an exposure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    A bipolar sample stands out at degree 2.
 
     >>> import stereolib as sl
     >>> ax = sl.plot.harmonics(sl.sample.watson(200, 2, kappa=2, rng=1))
     """
     from scipy.stats import chi2
 
-    null, k = (
-        NullHypothesis.of(axial, exposure),
-        np.arange(1, integer("degrees", degrees, 1) + 1),
-    )
-    # Every degree is bounded, so every row is kept, whatever the kernel.
+    null = NullHypothesis.of(axial, exposure)
+    k = np.arange(1, integer("degrees", degrees, 1) + 1)
+    # Each degree's term is bounded, so repeated rows are kept, whatever the kernel.
     bounded = KernelTest(Bingham(), null=null)
     points = bounded.validated(Points(as_sample(x)), "auto")
     kernel = KernelTest(kernel, null=null).kernel
-    weights, singles = kernel.weights(k, points.q), tuple(map(Sobolev, np.eye(k.size)))
+    weights = kernel.weights(k, points.q)
+    single_degrees = tuple(map(Sobolev, np.eye(k.size)))
     if null.uniform:
-        terms = plan(singles, points.q)(points.x[None])[0]
-        counts = np.exp(log_dimension(k, points.q))
-        band = chi2.ppf([[0.025], [0.975]], counts) - counts
+        terms = plan(single_degrees, points.q)(points.x[None])[0]
+        d = np.exp(log_dimension(k, points.q))
+        band = chi2.ppf([[0.025], [0.975]], d) - d  # Y_k - d_k, in equation (9)
     else:
         seed = entropy(rng)
-        pool = Pool(singles, points.x, bounded.comparison_points(points, 999, seed))
+        y = bounded.comparison_points(points, 999, seed)
+        pool = Pool(single_degrees, points.x, y)
         terms = pool.observed
         band = np.quantile(pool.permuted(400, seed), [0.025, 0.975], axis=0)
-    terms = weights * terms
     low, high = weights * band
     ax = axes(ax)
     ax.bar(k, high - low, 0.9, low, color="0.85", label="95% under the null")
-    ax.bar(k, terms, 0.5, color=_colour(kernel), label="observed")
+    ax.bar(k, weights * terms, 0.5, color=_colour(kernel), label="observed")
     ax.axhline(0, color="0.3", linewidth=0.6)
     ax.use_sticky_edges = False
     ax.margins(y=0.15)

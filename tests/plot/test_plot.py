@@ -1,3 +1,4 @@
+import astropy.units as units
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -38,9 +39,11 @@ def test_harmonic_bars_add_up_to_the_truncated_statistic(ax):
 
 @pytest.mark.parametrize("n", [20, 200])
 @pytest.mark.parametrize("kappa", [0, 100])
-def test_null_law_shows_the_observed_value(ax, n, kappa):
+def test_null_distribution_shows_the_observed_value(ax, n, kappa):
     result = sl.uniformity_test(sl.sample.von_mises_fisher(n, 2, kappa, rng=1), rng=2)
-    label = sl.plot.null_law(result, ax=ax, rng=3).get_legend_handles_labels()[1][-1]
+    label = sl.plot.null_distribution(result, ax=ax, rng=3).get_legend_handles_labels()[
+        1
+    ][-1]
     assert f"{result.statistic:.4g}" in label
     assert ("off scale" in label) == (kappa > 0)
 
@@ -50,16 +53,16 @@ def test_refusals(ax):
     with pytest.raises(ValueError, match="harmonics"):
         sl.plot.sky_map(x, ax=ax)
     with pytest.raises(ValueError, match="no single kernel"):
-        sl.plot.null_law(sl.adaptive_test(x, n_resamples=9), ax=ax)
+        sl.plot.null_distribution(sl.adaptive_test(x, n_resamples=9), ax=ax)
 
 
 def test_the_grey_band_holds_95_percent_of_each_term(ax):
     kernel = sl.Sobolev([1, 2, 3])
     sl.plot.harmonics(sl.sample.uniform(50, 2, rng=1), kernel, 3, ax=ax)
     for k, bar in enumerate(ax.containers[0]):
-        law = sl.null_distribution(sl.Sobolev(np.diag([1, 2, 3])[k]), 2)
+        null = sl.null_distribution(sl.Sobolev(np.diag([1, 2, 3])[k]), 2)
         ends = [bar.get_y(), bar.get_y() + bar.get_height()]
-        np.testing.assert_allclose(law.cdf(ends), [0.025, 0.975])
+        np.testing.assert_allclose(null.cdf(ends), [0.025, 0.975])
 
 
 @pytest.mark.parametrize("axial", [False, True])
@@ -84,7 +87,7 @@ def value_at(ax, u, v, index=0):
 
 
 @pytest.mark.parametrize("by_points", [False, True])
-def test_the_map_is_grey_where_nothing_is_seen(ax, by_points):
+def test_the_map_is_grey_where_the_exposure_is_zero(ax, by_points):
     cap = sl.exposure.band(50, 90, pole=sl.from_lonlat(100, 30))
     exposure = cap.sample(20_000, rng=1) if by_points else cap
     sl.plot.sky_map(
@@ -94,7 +97,7 @@ def test_the_map_is_grey_where_nothing_is_seen(ax, by_points):
     assert greys[0] < 0.3 and greys[1:] == [1, 1]
 
 
-def test_the_net_is_equal_area_with_north_up_and_east_right(ax):
+def test_the_schmidt_net_is_equal_area_with_north_up_and_east_right(ax):
     x = sl.from_lonlat([0, 90, 123, 270, 270], [0, 30, 90, -30, 0])
     sl.plot.equal_area_net(x, ax=ax)
     half = np.sqrt(0.5)  # half of the hemisphere plunges by more than 30°
@@ -125,14 +128,13 @@ def test_the_excess_is_standard_and_lies_where_the_cluster_is(axial, exposure):
 
 
 @pytest.mark.parametrize("method", ["monte-carlo", "asymptotic"])
-def test_the_null_law_under_an_exposure_is_centred(ax, method):
+def test_the_null_distribution_under_an_exposure_is_centred(ax, method):
     north = sl.exposure.band(60, 90)
     options = {"exposure": north, "method": method, "n_resamples": 999, "rng": 2}
     result = sl.uniformity_test(north.sample(100, rng=1), sl.Rayleigh(), **options)
-    sl.plot.null_law(result, ax=ax)
-    assert (
-        -3 < ax.get_xlim()[0] < 0 < ax.get_xlim()[1] < 6
-    )  # a uniform sky's is 0 to 12
+    sl.plot.null_distribution(result, ax=ax)
+    low, high = ax.get_xlim()
+    assert -3 < low < 0 < high < 6  # a uniform sky's is 0 to 12
 
 
 def test_single_points_are_no_great_excess_at_a_fine_scale(ax):
@@ -168,3 +170,21 @@ def test_the_excess_of_many_points_is_the_same_by_harmonics(monkeypatch, axial, 
     monkeypatch.setattr("stereolib.plot._maps.harmonic_count", lambda *_: None)
     by_pairs = _excess(points, y, at, 15)
     assert 0 < np.abs(by_series - by_pairs).max() < 1e-6
+
+
+def test_the_scale_may_have_a_unit():
+    x = sl.sample.uniform(50, 2, rng=1)
+    plain, converted = (
+        sl.plot.excess_map(x, scale, ax=Figure().subplots()).images[0].get_array()
+        for scale in (30, 2 * units.hourangle)
+    )
+    np.testing.assert_allclose(converted, plain, atol=1e-6)
+
+
+def test_matplotlibs_own_maps_get_longitudes_and_latitudes():
+    ax = Figure().add_subplot(projection="mollweide")
+    x = sl.from_lonlat([10, -120], [20, 45])
+    offsets = sl.plot.sky_map(x, ax=ax).collections[0].get_offsets()
+    np.testing.assert_allclose(np.degrees(offsets), [[10, 20], [-120, 45]])
+    with pytest.raises(ValueError, match="no projection="):
+        sl.plot.equal_area_net(x, ax=ax)
