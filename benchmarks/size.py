@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 import stereolib as sl
-from stereolib._inference.monte_carlo import count_at_least
+from stereolib._inference.pvalues import count_at_least
 from stereolib._null_distributions.method import asymptotic_from, choose
 from stereolib._support.streams import stream
 

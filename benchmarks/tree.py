@@ -181,7 +181,7 @@ def _steps(path: Path) -> dict[str, float]:
         "Seeking repeats": lambda: points.repeats,
         "The statistic": partial(sl.statistic, x, THREE[1]),
         "Its p-value": lambda: sl.null_distribution(THREE[1], 2, len(x)).sf(0),
-        "Influential pairs": partial(ranked_pairs, points, THREE[1], 5, total=1),
+        "Influential pairs": partial(ranked_pairs, points, THREE[1], 5, statistic=1),
         "The density map": partial(sl.plot.sky_map, x, ax=ax),
         "The excess map": partial(sl.plot.excess_map, x, ax=ax),
         "The harmonics": partial(sl.plot.harmonics, x, ax=ax),

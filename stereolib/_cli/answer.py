@@ -3,16 +3,14 @@
 import argparse
 import json
 import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import sample
-from .._inference.adaptive import ENDS
 from .._inference.base import Test
+from .._inference.cost import seconds
 from .._inference.hypothesis import NullHypothesis
 from .._inference.influence import ranked_pairs
 from .._inference.result import Result
@@ -20,10 +18,8 @@ from .._inference.uniformity import KernelTest, run_together
 from .._kernels import Rayleigh, Stereographic
 from .._points.points import Points
 from .._points.repeats import TIES
-from .._sums.plan import plan
 from .._support.arguments import RESAMPLES, integer, real
 from .._support.progress import duration
-from .._support.threads import thread_count, using_threads
 from . import choices, picture, report
 from .report import Output
 
@@ -67,28 +63,28 @@ def _validated(
     tests: list[Test], points: Points, ties: str, output: Output
 ) -> dict[Test, Points]:
     """With several tests asked for, those that cannot run are left out, and said."""
-    admitted = {}
+    samples = {}
     obstacles: dict[str, list[str]] = {}  # and the tests that each one stops
     for test in tests:
         try:
-            admitted[test] = test.validated(points, ties)
+            samples[test] = test.validated(points, ties)
         except ValueError as error:
             obstacles.setdefault(str(error), []).append(test.name)
-    if not admitted:
+    if not samples:
         raise ValueError(max(obstacles, key=lambda text: len(obstacles[text])))
     for obstacle, names in obstacles.items():
         output.caution(f"Left out {', '.join(names)}. {obstacle}", aside=True)
-    return admitted
+    return samples
 
 
 def _say_repeats(
-    admitted: dict[Test, Points],
+    samples: dict[Test, Points],
     points: Points,
     null: NullHypothesis,
     ties: str,
     output: Output,
 ) -> None:
-    dropping = [test for test in admitted if test.drops_repeats]
+    dropping = [test for test in samples if test.drops_repeats]
     if not dropping:
         if ties != "auto":
             output.caution(
@@ -106,34 +102,23 @@ def _say_repeats(
             )
 
 
-def _seconds(work: float) -> float:
-    """A rough running time, scaled by a short trial on this machine."""
-    if work < 1e9:
-        return 0.0
-    trial, x = plan(ENDS, 3), sample.uniform(4000, 3, size=1, rng=0)
-    with using_threads(1):
-        trial(x)  # compiles, if need be
-        start = time.perf_counter()
-        trial(x)
-    rate = (time.perf_counter() - start) / trial.cost(4000, 4)
-    return work * rate / thread_count()
-
-
-def _run(admitted: dict[Test, Points], resamples: int, seed: int) -> dict[Test, Result]:
+def _run(samples: dict[Test, Points], resamples: int, seed: int) -> dict[Test, Result]:
     """Single kernels that use the same points share their pass and their simulation."""
     results: dict[Test, Result] = {}
     groups: dict[Any, list[KernelTest]] = {}
-    for test, x in admitted.items():
+    for test, x in samples.items():
         if not isinstance(test, KernelTest):
             results[test] = test.run(x, resamples, seed)
             continue
         others = x.second.dropped if x.second else ()
-        count = 0 if test.null.uniform else test.random_count(x.n, x.q, resamples)
+        count = (
+            0 if test.null.uniform else test.random_catalogue_size(x.n, x.q, resamples)
+        )
         groups.setdefault((x.dropped, others, count), []).append(test)
     for tests in groups.values():
-        together = run_together(tests, admitted[tests[0]], resamples, seed)
+        together = run_together(tests, samples[tests[0]], resamples, seed)
         results.update(zip(tests, together, strict=True))
-    return {test: results[test] for test in admitted}
+    return {test: results[test] for test in samples}
 
 
 def _decisive_pair(
@@ -142,7 +127,7 @@ def _decisive_pair(
     """A remark on the pair without which the test would not reject, if there is one."""
     if not test.drops_repeats or result.pvalue > report.LEVEL:
         return None
-    y = None if test.null.uniform else test.comparison_points(points, resamples, seed)
+    y = test.comparison_points(points, resamples, seed)
     total = result.statistic if result.kernel else None
     [pair] = ranked_pairs(points, test.kernels[-1], 1, y, total)
     if not pair.share > 0.1:
@@ -160,7 +145,7 @@ def _decisive_pair(
 
 def _as_json(results: list[Result], notes: list[str]) -> str:
     def entry(result: Result) -> dict[str, Any]:
-        fields = ["statistic", "pvalue", "method", "n", "at_floor"]
+        fields = ["statistic", "discrepancy", "pvalue", "method", "n", "at_floor"]
         if result.m is not None:
             fields.append("m")
         values = {name: getattr(result, name) for name in fields}
@@ -185,14 +170,14 @@ def answer(
         default = "poisson"
         output.say("These points are on a circle, so the test is the Poisson one.")
     tests = choices.requested(options, default, null)
-    admitted = _validated(tests, points, options.ties, output)
-    _say_repeats(admitted, points, null, options.ties, output)
+    samples = _validated(tests, points, options.ties, output)
+    _say_repeats(samples, points, null, options.ties, output)
     sys.stdout.flush()
-    work = sum(test.work(x.n, x.q, resamples) for test, x in admitted.items())
-    if (wait := _seconds(work)) > LONG:
+    cost = sum(test.cost(x.n, x.q, resamples) for test, x in samples.items())
+    if (wait := seconds(cost)) > LONG:
         report.note(f"This will take about {duration(wait)}. Ctrl-C stops it.")
 
-    results = _run(admitted, resamples, seed)
+    results = _run(samples, resamples, seed)
     first, *others = listed = list(results.values())
     if not options.json and others:
         print(f"\n{report.comparison(listed, null)}")
@@ -203,7 +188,7 @@ def answer(
             output.caution(text)
         if others and not result.kernel:
             continue
-        if remark := _decisive_pair(test, admitted[test], result, resamples, seed):
+        if remark := _decisive_pair(test, samples[test], result, resamples, seed):
             output.caution(f"{result.name}: {remark}" if others else remark)
     if options.json:
         print(_as_json(listed, output.cautions))
@@ -212,7 +197,7 @@ def answer(
         fixed = [test for test in results if results[test].kernel]
         if fixed:
             test = min(fixed, key=lambda test: results[test].pvalue)
-            kept, result = admitted[test], results[test]
+            kept, result = samples[test], results[test]
         else:
             test = KernelTest(
                 Stereographic() if points.q > 1 else Rayleigh(), null=null

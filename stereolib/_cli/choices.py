@@ -108,7 +108,9 @@ def _test(
     if "null" not in inspect.signature(make).parameters:  # so it makes a kernel
         return KernelTest(make(), options.method, null=null)
     if options.method not in ("auto", "monte-carlo"):
-        raise ValueError(f"The {choice} test is always simulated. Leave --method out.")
+        raise ValueError(
+            f"The {choice} test always uses Monte Carlo. Leave --method out."
+        )
     return make(null=null)
 
 

@@ -1,4 +1,4 @@
-"""Test whether the directions in two files have one law."""
+"""Test whether the directions in two files have the same distribution."""
 
 import argparse
 

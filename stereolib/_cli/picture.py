@@ -52,17 +52,17 @@ def save(
     from matplotlib.figure import Figure
 
     assert result.kernel
-    null, mosaic = test.null, [["law", "degrees"]]
+    null, mosaic = test.null, [["null", "degrees"]]
     if result.q == 2:
         mosaic.insert(0, ["map", "excess"])
     figure = Figure(figsize=(11, 3.6 * len(mosaic)), layout="constrained")
     axes = figure.subplot_mosaic(mosaic)  # type: ignore[arg-type]
     title = "".join(filter(str.isprintable, title))
     figure.suptitle(f"{title}: {result.name}\nNull: {null}", parse_math=False)
-    y = None if null.uniform else test.comparison_points(kept, options.resamples, seed)
+    y = test.comparison_points(kept, options.resamples, seed)
     if result.q == 2:
         _maps(axes, x, kept, y, null, result, options.scale or 15, seed)
-    plot.null_law(result, ax=axes["law"], rng=seed)
+    plot.null_distribution(result, ax=axes["null"], rng=seed)
     plot.harmonics(
         kept.x,
         result.kernel,
@@ -94,7 +94,7 @@ def _maps(
         pairs = ranked_pairs(kept, result.kernel, 5, y, result.statistic)
         title = "Ringed: the most influential pairs"
     used, exposure = kept.x, result.exposure
-    if null.axial and kept.frame == "north-east-up":  # the net's third axis is down
+    if null.axial and kept.frame == "north-east-up":  # the Schmidt net's z is down
         x, used, exposure = map(_mirrored, (x, used, exposure))
     draw = plot.equal_area_net if null.axial else plot.sky_map
     if null.two_samples:

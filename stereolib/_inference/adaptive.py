@@ -1,4 +1,6 @@
-"""The minimum-p test over a = -1 and a = 1."""
+"""The min-p (Tippett) combination of the tests with a = -1 and a = 1."""
+
+from __future__ import annotations
 
 from functools import partial
 
@@ -14,18 +16,20 @@ from .._support.streams import entropy
 from .._support.types import Booleans, Floats, Integers, Seed
 from . import monte_carlo
 from .base import Decide, Test
+from .cost import permutation_cost, replicate_cost
 from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
-from .permutation import Pool, permutation_work
+from .permutation import Pool
+from .pvalues import Outcome, count_at_least
 from .result import Part, Result
 
 ENDS = (Stereographic(-1), Stereographic(1))
 
 
 class MinP:
-    """The null law of the smaller of two p-values, from `null` of shape (B, 2).
+    """The null distribution of the smaller of two p-values, from `null`, of (B, 2).
 
-    An observed sample is ranked together with the simulated ones. All B + 1 are then
-    exchangeable under H₀, so the test holds its level for every B.
+    An observed sample is ranked together with the Monte Carlo ones. All B + 1 are then
+    exchangeable under H₀, so the test holds its significance level for every B.
     """
 
     def __init__(self, null: Floats) -> None:
@@ -39,8 +43,8 @@ class MinP:
         self.if_both_are_least = np.sort(np.minimum(odd + 1, even + 1))
 
     def _counts(self, values: Floats) -> Integers:
-        odd = monte_carlo.count_at_least(self.sorted[0], values[:, 0])
-        even = monte_carlo.count_at_least(self.sorted[1], values[:, 1])
+        odd = count_at_least(self.sorted[0], values[:, 0])
+        even = count_at_least(self.sorted[1], values[:, 1])
         return np.array([odd, even])
 
     def __call__(self, observed: Floats) -> tuple[Floats, Floats]:
@@ -49,13 +53,13 @@ class MinP:
         odd, even = ranks
         best = np.minimum(odd, even)
 
-        def as_good(least: Integers) -> Integers:
-            return np.searchsorted(least, best, side="right")
+        def as_small(null_ranks: Integers) -> Integers:
+            return np.searchsorted(null_ranks, best, side="right")
 
         counts = np.select(
             [odd < even, even < odd],
-            [as_good(self.if_odd_is_least), as_good(self.if_even_is_least)],
-            as_good(self.if_both_are_least),
+            [as_small(self.if_odd_is_least), as_small(self.if_even_is_least)],
+            as_small(self.if_both_are_least),
         )
         return ranks.T / (self.size + 1), (counts + 1) / (self.size + 1)
 
@@ -71,33 +75,27 @@ class AdaptiveTest(Test):
         if self.null.axial:
             raise ValueError(
                 "The adaptive test chooses between a = -1 and a = 1, and only a = 1 "
-                "sees axes. Use `Stereographic()`."
+                "tests axes. Use `Stereographic()`."
             )
 
     def run(self, points: Points, n_resamples: int, rng: Seed) -> Result:
         n, q = points.n, points.q
         if self.null.uniform:
             method, m = "monte-carlo", None
-            observed = least = plan(ENDS, q)(points.x[None])[0]
+            observed = tied_from = plan(ENDS, q)(points.x[None])[0]
             null = monte_carlo.simulate(ENDS, n, q, n_resamples, rng, uncentred=False)
         else:
             seed = entropy(rng)
             y = self.comparison_points(points, n_resamples, seed)
             method, m, pool = "permutation", len(y), Pool(ENDS, points.x, y)
-            observed, least = pool.observed, pool.observed - pool.rounding
+            observed, tied_from = pool.observed, pool.tied_from
             null = pool.permuted(n_resamples, seed)
-        each, pvalue = MinP(null)(least[None])
+        each, pvalue = MinP(null)(tied_from[None])
         smaller = float(each.min())
-        return self.result(
-            points,
-            smaller,
-            pvalue.item(),
-            method,
-            n_resamples,
-            at_floor=smaller == 1 / (n_resamples + 1),
-            parts=tuple(map(Part, (-1.0, 1.0), observed.tolist(), each[0].tolist())),
-            m=m,
-        )
+        at_floor = smaller == 1 / (n_resamples + 1)
+        outcome = Outcome(smaller, pvalue.item(), method, n_resamples, at_floor)
+        parts = tuple(map(Part, (-1.0, 1.0), observed.tolist(), each[0].tolist()))
+        return self.result(points, outcome, parts=parts, m=m)
 
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
@@ -106,11 +104,11 @@ class AdaptiveTest(Test):
         null = MinP(monte_carlo.simulate(ENDS, n, q, n_resamples, rng))
         return partial(_rejects, null, level)
 
-    def work(self, n: int, q: int, n_resamples: int) -> float:
+    def cost(self, n: int, q: int, n_resamples: int) -> float:
         if self.null.uniform:
-            return n_resamples * monte_carlo.simulation_work(ENDS, n, q)
-        m = self.random_count(n, q, n_resamples)
-        return permutation_work(ENDS, n, m, q, n_resamples)
+            return n_resamples * replicate_cost(ENDS, n, q)
+        m = self.random_catalogue_size(n, q, n_resamples)
+        return permutation_cost(ENDS, n, m, q, n_resamples)
 
 
 def _rejects(null: MinP, level: float, x: Floats, rng: np.random.Generator) -> Booleans:
@@ -125,11 +123,42 @@ def adaptive_test(
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
-    """Test H₀: the points are independent and uniform, without choosing a.
+    """Test uniformity by the stereographic test, without choosing its parameter a.
 
-    T_n(-1) sees the odd harmonics and T_n(1) the even ones. The statistic is the
-    smaller of their p-values, calibrated by simulation. The options are those of
-    `uniformity_test`.
+    H₀ is that the points are independent and uniform on S^q, for q ≥ 2. T_n(-1) is
+    sensitive to the odd harmonics, and T_n(1) to the even ones. The statistic is the
+    smaller of their p-values, min(p₋₁, p₁), which is Tippett's combination. Its own
+    p-value is found by Monte Carlo, and is exact. This test is not in the paper.
+
+    Parameters
+    ----------
+    x : array_like, shape (n, q + 1)
+        Unit vectors on the sphere S^q, one a row. Lengths within 0.01 of 1 are
+        normalised. `from_lonlat` makes them from angles.
+    exposure : Exposure, callable or array_like, optional
+        A mask or uneven coverage, as in `uniformity_test`. The test then always
+        permutes, in time quadratic in n.
+    n_resamples : int, default 9999
+        The number of Monte Carlo samples or permutations.
+    ties : {"auto", "drop", "raise"}, default "auto"
+        What to do with repeated points, as in `uniformity_test`.
+    rng : int or numpy.random.Generator, optional
+        The seed of all that is random. By default each call differs.
+
+    Returns
+    -------
+    Result
+        With the `pvalue`, and in `parts` the two tests that were combined.
+
+    See Also
+    --------
+    uniformity_test : The test with one kernel.
+    kfold_test : The paper's way to choose a, by cross-validation.
+
+    References
+    ----------
+    Fernández-de-Marcos and García-Portugués (2024), "A stereographic test of spherical
+    uniformity", Statistics & Probability Letters 215, 110218.
 
     Examples
     --------

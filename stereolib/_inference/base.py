@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic, dimension_for
 from .._null_distributions.two_samples import has_few_harmonics
-from .._points.checks import as_sample
 from .._points.points import Points
 from .._points.repeats import TIES, TiesWarning, may_drop
 from .._sums.statistic import refuse_antipodes
@@ -19,6 +18,7 @@ from .._support.messages import warn
 from .._support.types import Booleans, Floats, Seed
 from . import cautions
 from .hypothesis import NullHypothesis
+from .pvalues import Outcome
 from .result import Result
 
 #: Says which samples of a batch of shape (size, n, q + 1) reject.
@@ -40,10 +40,10 @@ class Test(ABC):
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
     ) -> Decide:
-        """Find the null law once, to test many samples of n points of S^q."""
+        """Find the null distribution once, to test many samples of n points of S^q."""
 
     @abstractmethod
-    def work(self, n: int, q: int, n_resamples: int) -> float:
+    def cost(self, n: int, q: int, n_resamples: int) -> float:
         """What `run` will cost, in the units of `Plan.cost`."""
 
     def check_shape(self, n: int, q: int) -> None:
@@ -65,17 +65,11 @@ class Test(ABC):
             self.null.refuse_zero_exposure(points)
         points = self._finite(points, ties)
         self.check_shape(points.n, points.q)
-        other = self.null.second
-        if other is None:
+        if self.null.second is None:
             return points
-        if other.q != points.q:
-            raise ValueError(
-                f"The dimensions differ: the points{points.owner} have {points.q + 1} "
-                f"coordinates, and those{other.owner} have {other.q + 1}. Both must "
-                "lie on one sphere."
-            )
+        second = self._finite(self.null.second.aligned_with(points), ties)
         opposites = any(kernel.infinite_at_pi for kernel in self.kernels)
-        return self.null.pooled(points, self._finite(other, ties), opposites)
+        return self.null.pooled(points, second, opposites)
 
     def _finite(self, points: Points, ties: str) -> Points:
         """The points, with no pair at which a kernel is infinite."""
@@ -90,14 +84,14 @@ class Test(ABC):
         self, x: ArrayLike | Points, n_resamples: int, ties: str, rng: Seed
     ) -> Result:
         n_resamples = integer("n_resamples", n_resamples, 1)
-        points = x if isinstance(x, Points) else Points(as_sample(x))
+        points = x if isinstance(x, Points) else Points.of(x)
         points = self.validated(points, ties)
         for caution in cautions.of_the_test(points, self.null, self.kernels):
             warn(caution, UserWarning)
         return self.run(points, n_resamples, rng)
 
-    def random_count(self, n: int, q: int, n_resamples: int) -> int:
-        """How many points a sample is compared with, under an exposure.
+    def random_catalogue_size(self, n: int, q: int, n_resamples: int) -> int:
+        """How many points a sample is compared with: m.
 
         As many are drawn as cost about half as much as the permutations. The more
         there are, the less the p-value depends on the seed.
@@ -111,41 +105,36 @@ class Test(ABC):
             each = max(20, n_resamples // 20)
         return min(each * n, max(10**7, 10 * n))
 
-    def comparison_points(self, points: Points, n_resamples: int, seed: int) -> Floats:
-        """The points that an admitted sample is compared with, under an exposure."""
-        if points.second is not None:
-            return points.second.x
-        count = self.random_count(points.n, points.q, n_resamples)
+    def comparison_points(self, points: Points, n_resamples: int, seed: int) -> Any:
+        """The second sample, or a random catalogue from the exposure, or else None."""
+        if self.null.exposure is None:
+            return None if points.second is None else points.second.x
+        count = self.random_catalogue_size(points.n, points.q, n_resamples)
         return self.null.draw(points.x, count, seed)
 
     def one_by_one(
         self, level: float, n_resamples: int, x: Floats, rng: np.random.Generator
     ) -> Booleans:
-        """Decide a batch where each sample's null law is its own."""
+        """Decide a batch where each sample has a null distribution of its own."""
         pvalues = [self(each, n_resamples, "auto", rng).pvalue for each in x]
         return np.array(pvalues) <= level
 
-    def result(
-        self,
-        points: Points,
-        statistic: float,
-        pvalue: float,
-        method: str,
-        n_resamples: int | None,
-        **fields: Any,
-    ) -> Result:
+    def result(self, points: Points, outcome: Outcome, **fields: Any) -> Result:
         """A `Result`, with all that follows from the sample and the null filled in."""
         null, other = self.null, points.second
         notes = cautions.of_the_test(points, null, self.kernels)
-        notes += cautions.of_the_outcome(points, null, pvalue, n_resamples)
+        notes += cautions.of_the_outcome(
+            points, null, outcome.pvalue, outcome.n_resamples
+        )
         return Result(
-            statistic,
-            pvalue,
-            method,
+            outcome.statistic,
+            outcome.pvalue,
+            outcome.method,
             points.n,
             points.q,
             self.name,
-            n_resamples=n_resamples,
+            n_resamples=outcome.n_resamples,
+            at_floor=outcome.at_floor,
             dropped=points.dropped,
             null=str(null),
             axial=null.axial,
@@ -153,6 +142,7 @@ class Test(ABC):
             dropped_other=() if other is None else other.dropped,
             notes=tuple(notes),
             _two_samples=null.two_samples,
+            _null_distribution=outcome.null_distribution,
             **fields,
         )
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._points.checks import as_sample
 from .._points.points import Points
 from .._points.repeats import repeats
 from .._sampling.exposure import Exposure, Function, draw_from, values_of
+from .._support.arguments import flag
 from .._support.messages import sentence
 from .._support.streams import stream
 from .._support.types import Floats
@@ -24,22 +24,21 @@ class NullHypothesis:
 
     axial: bool = False
     exposure: Function | None = None
-    second: Points | None = None  # random points that trace the exposure
+    second: Points | None = None  # a random catalogue: points drawn from the exposure
     two_samples: bool = False  # or else `second` is a second sample
 
     @classmethod
     def of(cls, axial: bool = False, exposure: AnyExposure = None) -> "NullHypothesis":
-        if not isinstance(axial, bool | np.bool_):
-            raise ValueError(f"axial must be True or False, not {axial!r}.")
+        axial = flag("axial", axial)
         if exposure is None or callable(exposure):
-            return cls(bool(axial), exposure)
+            return cls(axial, exposure)
         if isinstance(exposure, str) or np.ndim(exposure) != 2:
             raise ValueError(
                 "exposure must be one of stereolib.exposure, a function, or random "
                 "points of shape (m, q + 1). For a map, use exposure.healpix(values). "
                 "To combine two exposures, multiply them."
             )
-        return cls(bool(axial), second=named_sample(exposure, "the random points"))
+        return cls(axial, second=Points.of(exposure, "the random points"))
 
     @property
     def uniform(self) -> bool:
@@ -47,7 +46,8 @@ class NullHypothesis:
 
     def __str__(self) -> str:
         if self.two_samples:
-            return f"both samples{' of axes' if self.axial else ''} have one law"
+            samples = "samples of axes" if self.axial else "samples"
+            return f"both {samples} have the same distribution"
         if self.uniform:
             return "uniform axes" if self.axial else "uniform on the whole sphere"
         through: Any = self.exposure
@@ -87,7 +87,10 @@ class NullHypothesis:
             )
 
     def pooled(self, points: Points, other: Points, opposites: bool) -> Points:
-        """`points` against `other`. With `opposites`, antipodes are refused too."""
+        """`points` with `other` as their second sample, if the two share no point.
+
+        With `opposites`, they may share no antipodes either.
+        """
         n = points.n
         pool = np.concatenate([points.x, other.x])
         for axial in sorted({self.axial, self.axial or opposites}):
@@ -106,14 +109,6 @@ class NullHypothesis:
                 "infinite. Use `a=0`, or `jitter` if the coordinates are rounded."
             )
         return replace(points, second=other)
-
-
-def named_sample(x: Any, name: str) -> Points:
-    """One of two samples, which is called `name` in every message."""
-    try:
-        return Points(as_sample(x), owner=f" of {name}")
-    except ValueError as error:
-        raise ValueError(f"In {name}: {error}") from None
 
 
 #: The paper's null hypothesis.

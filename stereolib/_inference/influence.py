@@ -1,4 +1,6 @@
-"""The pairs of points that push the statistic up most."""
+"""The pairs of points that add most to the statistic."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
@@ -7,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from .._kernels import Even, Kernel, Stereographic
-from .._points.checks import as_sample
+from .._points.close_pairs import shells
 from .._points.coordinates import angles
 from .._points.loops import angles_from_cosines
 from .._points.points import Points
-from .._sums.plan import Plan, plan
+from .._sums.plan import plan
 from .._sums.row_sums import row_sums
 from .._sums.terms import centred_psi, is_poisson_or_softmax
 from .._support.arguments import RESAMPLES, integer
@@ -22,115 +23,108 @@ from .._support.streams import entropy
 from .._support.threads import run_tasks
 from .._support.types import Floats, Integers, Seed
 from .hypothesis import AnyExposure, NullHypothesis
+from .permutation import difference
 from .uniformity import KernelTest
 
-Merit = Callable[[Floats], Floats]  # of a pair, from its angle
-
-BLOCK = 2**20  # pairs scored at a time
+BLOCK = 2**20  # pairs ranked at a time
+#: Beyond this many pairs of a point and a random one, only some random ones are used.
+MAX_MIXED_PAIRS = 10**9
 
 
 class Pair(NamedTuple):
-    """Two rows of a sample, and what they add to its statistic."""
+    """Two rows of a sample, and what they add to its statistic.
 
-    #: The first row, counting from 0.
+    Parameters
+    ----------
+    i, j : int
+        The rows, counting from 0, with i < j.
+    angle : float
+        The angle between them, in radians; for axes, at most π/2.
+    contribution : float
+        Their term of the statistic: (2/n)(ψ - E ψ), or its centred form for an
+        exposure.
+    share : float
+        That term over the statistic, or NaN unless the statistic is positive. Other
+        terms are negative, so a share can exceed 1.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.from_lonlat([0, 1, 90], [0, 0, 45])
+    >>> [pair] = sl.influential_pairs(x, top=1)
+    >>> pair.i, pair.j, round(pair.angle, 4)
+    (0, 1, 0.0175)
+    """
+
     i: int
-    #: The second row.
     j: int
-    #: The angle between them, in radians; for axes, at most π/2.
     angle: float
-    #: Their term of the statistic: (2/n)(ψ - Eψ), or its centred form for an exposure.
     contribution: float
-    #: That term over the statistic, which is NaN unless the statistic is positive.
-    #: Other terms are negative, so a share can exceed 1.
     share: float
 
 
-def _merit(kernel: Kernel, theta: Floats, q: int) -> Floats:
-    """Ranks pairs as ψ does, even where ψ underflows or is constant to rounding."""
+class _Ranking(NamedTuple):
+    """Ranks the pairs of x by key(θ_ij) - offsets[i] - offsets[j], largest first."""
+
+    x: Floats
+    key: Callable[[Floats], Floats]
+    offsets: Floats
+    top: int
+
+    def best(self, pairs: Integers, theta: Floats) -> tuple[Integers, Floats, Floats]:
+        """The `top` of these pairs, with their angles and their values."""
+        values, top = self.key(theta) - self.offsets[pairs].sum(axis=1), self.top
+        least = np.partition(values, -top)[-top] if values.size > top else -np.inf
+        rows = np.flatnonzero(values >= least)
+        # Of two equal values, the one whose angle is nearer to 0 or π comes first.
+        rows = rows[np.lexsort((np.sin(theta[rows]), -values[rows]))[:top]]
+        return pairs[rows], theta[rows], values[rows]
+
+    def among_close_pairs(self) -> Integers | None:
+        """The best of the closest or most antipodal pairs, if no other can beat them.
+
+        That is the usual case, and they are found without visiting every pair.
+        """
+        at_right_angle, at_pi = self.key(np.array([np.pi / 2, np.pi]))
+        antipodal = at_pi > at_right_angle
+        rng = np.random.default_rng(0)  # it decides the route, and not the answer
+        *_, last = shells(
+            self.x, 10 + 3 * math.isqrt(self.top), 2 * self.top, antipodal, rng
+        )
+        pairs, _, values = self.best(last.pairs, last.angles)
+        widest = np.pi - last.radius if antipodal else np.pi
+        rival = self.key(np.linspace(last.radius, widest, 10_000)).max()
+        return pairs if rival - 2 * self.offsets.min() <= values[-1] else None
+
+    def among_all_pairs(self) -> Integers:
+        x, n = self.x, len(self.x)
+        # Each task keeps its best, so memory holds `top` pairs for at most n/64 tasks.
+        height, width = 64, max(BLOCK // 64, self.top)
+
+        def strip(index: int) -> Integers:
+            first = index * height
+            rows, found = np.arange(first, min(first + height, n)), []
+            for left in range(first, n, width):
+                i, j = np.nonzero(rows[:, None] < np.arange(left, min(left + width, n)))
+                cosines = (x[rows] @ x[left : left + width].T)[i, j]
+                pairs = np.column_stack([first + i, left + j])
+                found.append(
+                    self.best(pairs, angles_from_cosines(x, pairs, cosines))[0]
+                )
+            return self.among(np.vstack(found))
+
+        found = run_tasks(strip, math.ceil(n / height), "Ranking pairs")
+        return self.among(np.vstack(found))
+
+    def among(self, pairs: Integers) -> Integers:
+        return self.best(pairs, angles(self.x[pairs[:, 0]], self.x[pairs[:, 1]]))[0]
+
+
+def _key(kernel: Kernel, theta: Floats, q: int) -> Floats:
+    """Orders angles as ψ does, even where ψ underflows or is constant to rounding."""
     if not is_poisson_or_softmax(kernel):
         return kernel(theta, q)
     return -np.minimum(theta, np.pi - theta) if isinstance(kernel, Even) else -theta
-
-
-def _merits(x: Floats, pairs: Integers, merit: Merit, usual: Floats) -> Floats:
-    theta = angles(x[pairs[:, 0]], x[pairs[:, 1]])
-    return merit(theta) - usual[pairs].sum(axis=1)
-
-
-def _first(merits: Floats, theta: Floats, top: int) -> Integers:
-    """Where the `top` merits stand. Of two equal ones, the nearer to 0 or π wins."""
-    least = np.partition(merits, -top)[-top] if merits.size > top else -np.inf
-    rivals = np.flatnonzero(merits >= least)
-    return rivals[np.lexsort((np.sin(theta[rivals]), -merits[rivals]))[:top]]
-
-
-def _sorted(
-    x: Floats, pairs: Integers, merit: Merit, usual: Floats, top: int
-) -> Integers:
-    theta = angles(x[pairs[:, 0]], x[pairs[:, 1]])
-    return pairs[_first(_merits(x, pairs, merit, usual), theta, top)]
-
-
-def _nearest(tree: KDTree, sign: int, count: int) -> tuple[Integers, float]:
-    """The rows in the `count` closest pairs, or with sign -1 the most antipodal.
-
-    Also an angle: any pair that is nearer than that to 0, or to π, is in those rows.
-    """
-    gaps, pairs, reach = np.empty(0), np.empty((0, 2), np.int64), 1.0
-    for start in range(0, tree.n, 4096):
-        rows = tree.indices[start : start + 4096]  # neighbours, which share the cache
-        found, others = tree.query(
-            sign * tree.data[rows], 2, distance_upper_bound=reach
-        )
-        i, k = np.nonzero((found < reach) & (others != rows[:, None]))
-        gaps = np.append(gaps, found[i, k])
-        pairs = np.vstack([pairs, np.column_stack([rows[i], others[i, k]])])
-        best = np.argsort(gaps)[:count]
-        gaps, pairs = gaps[best], pairs[best]
-        if len(gaps) == count:
-            reach = gaps[-1]
-        if reach == 0:
-            break
-    return pairs.ravel(), 2 * np.arcsin(reach / 2)
-
-
-def _extreme_pairs(x: Floats, merit: Merit, usual: Floats, top: int) -> Integers | None:
-    """The best pairs among the closest and most antipodal, if no other can beat them.
-
-    That is the usual case, and a tree finds them without visiting every pair.
-    """
-    tree = KDTree(x, leafsize=32, balanced_tree=False)
-    count = 2 * top + 2  # each pair is met twice, and one more is wanted
-    ends = run_tasks(lambda end: _nearest(tree, 1 - 2 * end, count), 2)
-    found, limits = zip(*ends, strict=True)
-    rows = np.unique(np.concatenate(found))
-    if math.comb(rows.size, 2) < top:
-        return None
-    pairs = rows[_best_pairs(x[rows], merit, usual[rows], top)]
-    last = np.sort(_merits(x, pairs, merit, usual))[-top]
-    rival = merit(np.linspace(limits[0], np.pi - limits[1], 10_000)).max()
-    return pairs if rival - 2 * usual.min() <= last else None
-
-
-def _best_pairs(x: Floats, merit: Merit, usual: Floats, top: int) -> Integers:
-    """Pairs i < j that include the `top` by merit, less the points' `usual`."""
-    n = len(x)
-    # Each task keeps its best, so memory holds `top` pairs for at most n/64 tasks.
-    height, width = 64, max(BLOCK // 64, top)
-
-    def strip(index: int) -> Integers:
-        first = index * height
-        rows, best = np.arange(first, min(first + height, n)), []
-        for left in range(first, n, width):
-            i, j = np.nonzero(rows[:, None] < np.arange(left, min(left + width, n)))
-            cosines = (x[rows] @ x[left : left + width].T)[i, j]
-            pairs = np.column_stack([first + i, left + j])
-            theta = angles_from_cosines(x, pairs, cosines)
-            merits = merit(theta) - usual[pairs].sum(axis=1)
-            best.append(pairs[_first(merits, theta, top)])
-        return _sorted(x, np.vstack(best), merit, usual, top)
-
-    return np.vstack(run_tasks(strip, math.ceil(n / height), "Ranking pairs"))
 
 
 def influential_pairs(
@@ -143,11 +137,44 @@ def influential_pairs(
     ties: str = "auto",
     rng: Seed = None,
 ) -> list[Pair]:
-    """The `top` pairs that add most to the statistic, largest first.
+    """Find the pairs of points that add most to the statistic.
 
-    The options are those of `uniformity_test`, and the same integer seed gives the same
-    random points as there. Row numbers are those of `x`, even if repeats are dropped.
-    Memory is linear in n.
+    One very close pair can decide the stereographic test, and is often one object that
+    was recorded twice.
+
+    Parameters
+    ----------
+    x : array_like, shape (n, q + 1)
+        Unit vectors, one a row.
+    kernel : Kernel, default Stereographic(a=0)
+        The kernel of the test.
+    top : int, default 10
+        How many pairs to return.
+    axial : bool, default False
+        Whether the points are axes, so that x and -x are the same.
+    exposure : Exposure, callable or array_like, optional
+        A mask or uneven coverage, as in `uniformity_test`.
+    ties : {"auto", "drop", "raise"}, default "auto"
+        What to do with repeated points, as in `uniformity_test`.
+    rng : int or numpy.random.Generator, optional
+        The seed of the random catalogue. The same integer gives the same one as in
+        `uniformity_test`, with its default `method` and `n_resamples`.
+
+    Returns
+    -------
+    list of Pair
+        Largest first. Row numbers are those of `x`, even if repeats are dropped.
+
+    See Also
+    --------
+    uniformity_test : The test itself.
+    stereolib.plot.sky_map : Draws these pairs.
+
+    Notes
+    -----
+    Memory is linear in n. Under an exposure, each term is centred by its points' mean
+    ψ with the random catalogue, or with a part of it once n m exceeds 10⁹. With a
+    bounded kernel, the time may then be quadratic in n.
 
     Examples
     --------
@@ -160,12 +187,8 @@ def influential_pairs(
     """
     top = integer("top", top, 1)
     test = KernelTest(kernel, null=NullHypothesis.of(axial, exposure))
-    points = test.validated(Points(as_sample(x)), ties)
-    y = (
-        None
-        if test.null.uniform
-        else test.comparison_points(points, RESAMPLES, entropy(rng))
-    )
+    points = test.validated(Points.of(x), ties)
+    y = test.comparison_points(points, RESAMPLES, entropy(rng))
     return ranked_pairs(points, test.kernel, top, y)
 
 
@@ -174,38 +197,30 @@ def ranked_pairs(
     kernel: Kernel,
     top: int,
     y: Floats | None = None,
-    total: float | None = None,
+    statistic: float | None = None,
 ) -> list[Pair]:
-    """`influential_pairs` of an admitted sample, against the random points y, if any.
-
-    `total` is the statistic, if that is known.
-    """
+    """`influential_pairs` of a validated sample, against the random catalogue y."""
     x, n, q = points.x, points.n, points.q
     compute, psi = plan((kernel,), q), partial(centred_psi, kernel, q=q)
-    # A pair's term is factor (ψ - E ψ - usual[i] - usual[j]).
+    # A pair's term is factor (ψ - E ψ - offsets[i] - offsets[j]).
     if y is None:
-        factor, usual, merit = 2 / n, np.zeros(n), partial(_merit, kernel, q=q)
-        total = compute(x[None]).item() if total is None else total
+        factor, offsets, key = 2 / n, np.zeros(n), partial(_key, kernel, q=q)
+        statistic = compute(x[None]).item() if statistic is None else statistic
     else:
-        m, merit = len(y), psi
-        factor = 2 * m / ((n + m) * (n - 1))
-        with_y = row_sums(compute, y, x)[:, 0] / m - compute.means
-        usual = with_y - _mean_psi(compute, y) / 2
-        total = n * m / (n + m) * (_mean_psi(compute, x) - 2 * usual.mean())
-    pairs = _extreme_pairs(x, merit, usual, top) if q < 8 and n > 20 * top else None
+        factor, key = 2 * len(y) / ((n + len(y)) * (n - 1)), psi
+        if statistic is None:
+            statistic = difference((kernel,), x, y).item()
+        y = y[:: math.ceil(len(y) / max(1000, MAX_MIXED_PAIRS / n))]
+        within = compute.pair_sums(y[None]).item() / math.comb(len(y), 2)
+        offsets = row_sums(compute, y, x)[:, 0] / len(y) - (within + compute.means) / 2
+    ranking = _Ranking(x, key, offsets, top)
+    pairs = ranking.among_close_pairs() if n > 20 * top else None
     if pairs is None:
-        pairs = _best_pairs(x, merit, usual, top)
-    pairs = _sorted(x, pairs, merit, usual, top)
+        pairs = ranking.among_all_pairs()
     theta = angles(x[pairs[:, 0]], x[pairs[:, 1]])
+    terms = factor * (psi(theta) - offsets[pairs].sum(axis=1))
     if points.axial:
         theta = np.minimum(theta, np.pi - theta)
-    terms = factor * _merits(x, pairs, psi, usual)
-    shares = terms / total if total > 0 else np.full(terms.size, math.nan)
+    shares = terms / statistic if statistic > 0 else np.full(terms.size, math.nan)
     columns = (*points.given(pairs).T, theta, terms, shares)
     return list(map(Pair, *(column.tolist() for column in columns)))
-
-
-def _mean_psi(compute: Plan, x: Floats) -> float:
-    """The mean of ψ - E ψ over the pairs of a sample."""
-    n = len(x)
-    return (compute.pair_sums(x[None]) * 2 / (n * (n - 1)) - compute.means).item()

@@ -1,5 +1,7 @@
 """The K-fold test of Fernández-de-Marcos and García-Portugués (2023)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -17,10 +19,12 @@ from .._support.arguments import RESAMPLES, integer
 from .._support.types import Booleans, Floats, Integers, Seed
 from . import monte_carlo
 from .base import Decide, Test
+from .cost import replicate_cost
 from .hypothesis import UNIFORM, NullHypothesis
+from .pvalues import Outcome, monte_carlo_pvalues
 from .result import Part, Result
 
-#: Sorted null scores, by the size of the sample and the index of the kernel.
+#: Sorted, uncentred Monte Carlo values, by sample size and index of the kernel.
 Tables = dict[tuple[int, int], Floats]
 Family = Callable[[float], Kernel]
 
@@ -86,7 +90,7 @@ class KFoldTest(Test):
 
     def run(self, points: Points, n_resamples: int, rng: Seed) -> Result:
         q, rng = points.q, np.random.default_rng(rng)
-        folds = list(self._split(points.x[None], self._deviations(q), rng))
+        folds = list(self._split(points.x[None], self._standard_deviations(q), rng))
         picked: dict[int, set[int]] = {}
         for picks, rest in folds:
             picked.setdefault(rest.shape[1], set()).add(picks.item())
@@ -98,35 +102,30 @@ class KFoldTest(Test):
             pvalue = self._pvalues(picks, rest, tables).item()
             parts.append(Part(self.parameters[pick], statistic, pvalue))
         each = np.array([part.pvalue for part in parts])
-        return self.result(
-            points,
-            float(1 / np.mean(1 / each)),
-            float(harmonic_mean_pvalue(each)),
-            "monte-carlo",
-            n_resamples,
-            at_floor=bool(each.min() == 1 / (n_resamples + 1)),
-            parts=tuple(parts),
-        )
+        mean, pvalue = float(1 / np.mean(1 / each)), float(harmonic_mean_pvalue(each))
+        at_floor = bool(each.min() == 1 / (n_resamples + 1))
+        outcome = Outcome(mean, pvalue, "monte-carlo", n_resamples, at_floor)
+        return self.result(points, outcome, parts=tuple(parts))
 
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
     ) -> Decide:
         monte_carlo.rejecting_ranks(level, n_resamples)
         every = {
-            n - slot.size: set(range(len(self.kernels))) for slot in self._slots(n)
+            n - rows.size: set(range(len(self.kernels))) for rows in self._fold_rows(n)
         }
         tables = self._simulate(every, q, n_resamples, np.random.default_rng(rng))
-        return partial(self._rejects, self._deviations(q), tables, level)
+        return partial(self._rejects, self._standard_deviations(q), tables, level)
 
-    def work(self, n: int, q: int, n_resamples: int) -> float:
-        sizes = len({slot.size for slot in self._slots(n)})
+    def cost(self, n: int, q: int, n_resamples: int) -> float:
+        sizes = len({rows.size for rows in self._fold_rows(n)})
         picked = self.kernels[: self.folds]  # as many as can be
-        return sizes * n_resamples * monte_carlo.simulation_work(picked, n, q)
+        return sizes * n_resamples * replicate_cost(picked, n, q)
 
-    def _slots(self, n: int) -> list[Integers]:
+    def _fold_rows(self, n: int) -> list[Integers]:
         return np.array_split(np.arange(n), self.folds)
 
-    def _deviations(self, q: int) -> Floats:
+    def _standard_deviations(self, q: int) -> Floats:
         """Each statistic's null standard deviation; all 1 if one is infinite."""
         if any(kernel.pair_variance(q) == math.inf for kernel in self.kernels):
             return np.ones(len(self.kernels))
@@ -141,9 +140,9 @@ class KFoldTest(Test):
         order = rng.permuted(np.tile(np.arange(n), (samples, 1)), axis=1)
         x = np.take_along_axis(x, order[:, :, None], axis=1)
         statistics = plan(self.kernels, p - 1)
-        for slot in self._slots(n):
-            standardised = statistics(np.take(x, slot, axis=1)) / deviations
-            yield standardised.argmax(axis=1), np.delete(x, slot, axis=1)
+        for rows in self._fold_rows(n):
+            standardised = statistics(np.take(x, rows, axis=1)) / deviations
+            yield standardised.argmax(axis=1), np.delete(x, rows, axis=1)
 
     def _simulate(
         self, wanted: dict[int, set[int]], q: int, replicates: int, rng: Seed
@@ -164,8 +163,8 @@ class KFoldTest(Test):
         result = np.empty(len(picks))
         for pick in np.unique(picks).tolist():
             kernel, rows = self.kernels[pick], picks == pick
-            scores = plan((kernel,), p - 1, uncentred=True)(rest[rows])[:, 0]
-            if kernel.infinite_at_0 and not np.isfinite(scores).all():
+            uncentred = plan((kernel,), p - 1, uncentred=True)(rest[rows])[:, 0]
+            if kernel.infinite_at_0 and not np.isfinite(uncentred).all():
                 raise ValueError(
                     "A sample holds repeated or antipodal points, where the kernel is "
                     "infinite. Use the Poisson or Softmax family."
@@ -173,7 +172,7 @@ class KFoldTest(Test):
             null = tables[size, pick]
             if null[-1] == 0:
                 monte_carlo.warn_unresolved(kernel)
-            result[rows] = monte_carlo.monte_carlo_pvalues(null, scores)
+            result[rows] = monte_carlo_pvalues(null, uncentred)
         return result
 
     def _rejects(
@@ -199,22 +198,49 @@ def kfold_test(
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
-    """Test H₀: the points are independent and uniform, cross-validating a parameter.
+    """Test uniformity, with the kernel's parameter chosen by K-fold cross-validation.
 
-    Each fold of a random split picks the grid value with the largest standardised
-    statistic, and the other folds are tested with it. The p-values are combined by
-    their harmonic mean. The answer depends on the split, so pass `rng` to fix it.
+    H₀ is that the points are independent and uniform on S^q. Each fold of a random
+    split picks the parameter with the largest standardised statistic, and the other
+    folds are tested with it, by Monte Carlo. The statistic is the harmonic mean of
+    their p-values, K / Σ (1/p_k), and its own p-value is Wilson's approximation. This
+    is the test T_n^(K) of the paper's Table 1.
 
     Parameters
     ----------
-    family : Stereographic, Poisson or Softmax
-        Or any function from a number to a kernel, with a `grid`.
-    folds : int
-        Each needs at least 2 points. It need not divide n.
+    x : array_like, shape (n, q + 1)
+        Unit vectors on the sphere S^q, one a row. Lengths within 0.01 of 1 are
+        normalised. `from_lonlat` makes them from angles.
+    family : Stereographic, Poisson, Softmax or callable, default Stereographic
+        A class of kernels, without parentheses; or any function from a number to a
+        kernel, with a `grid`.
+    folds : int, default 10
+        K. Each fold needs at least 2 points. It need not divide n.
     grid : array_like, optional
-        The values to choose from. The defaults are those of the paper's Table 1.
-    x, n_resamples, ties, rng
-        As in `uniformity_test`.
+        The parameters to choose from. The defaults are those of the paper's Table 1.
+    n_resamples : int, default 9999
+        The number of Monte Carlo samples.
+    ties : {"auto", "drop", "raise"}, default "auto"
+        What to do with repeated points, as in `uniformity_test`.
+    rng : int or numpy.random.Generator, optional
+        The seed of the split and the Monte Carlo. By default each call differs.
+
+    Returns
+    -------
+    Result
+        With the `pvalue`, and in `parts` each fold's parameter and p-value.
+
+    See Also
+    --------
+    adaptive_test : A choice of a that needs no split.
+
+    References
+    ----------
+    Fernández-de-Marcos and García-Portugués (2023), "On new omnibus tests of uniformity
+    on the hypersphere", TEST 32, 1508-1529.
+
+    Wilson (2019), "The harmonic mean p-value for combining dependent tests",
+    Proceedings of the National Academy of Sciences 116, 1195-1200.
 
     Examples
     --------

@@ -1,4 +1,6 @@
-"""The statistic simulated under uniformity, and p-values from ranks."""
+"""The null distribution of the statistic under uniformity, by Monte Carlo."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable
 
@@ -49,21 +51,43 @@ def simulate(
     return np.concatenate(run_tasks(block, len(sizes), "Simulating"))
 
 
-def simulation_work(kernels: tuple[Kernel, ...], n: int, q: int) -> float:
-    """The cost of drawing and summing one replicate, in the units of `Plan.cost`."""
-    return plan(kernels, q).cost(n, q + 1) + 3 * n * min(n, q + 1)
-
-
 def null_statistics(
     kernels: Iterable[Kernel], n: int, q: int, replicates: int, *, rng: Seed = None
 ) -> Floats:
-    """The statistics of uniform samples, of shape (replicates, kernels).
+    """Draw from the null distribution of some statistics, by Monte Carlo.
 
-    The samples themselves are made and discarded a megabyte at a time.
+    The uniform samples themselves are made and discarded a megabyte at a time.
+
+    Parameters
+    ----------
+    kernels : list of Kernel
+        One for each statistic. All are found from the same samples.
+    n : int
+        The number of points in each sample.
+    q : int
+        The dimension of the sphere: one less than the number of coordinates.
+    replicates : int
+        The number of samples.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default each call differs.
+
+    Returns
+    -------
+    ndarray, shape (replicates, kernels)
+        The statistics.
+
+    See Also
+    --------
+    stereolib.null_distribution : The same distribution, without Monte Carlo.
+
+    Examples
+    --------
+    The null mean of Rayleigh's statistic is q + 1:
 
     >>> import stereolib as sl
-    >>> null_statistics([sl.Rayleigh(), sl.Bingham()], 20, 2, 1000, rng=1).shape
-    (1000, 2)
+    >>> null = sl.simulate.null_statistics([sl.Rayleigh()], 20, 2, 10_000, rng=1)
+    >>> round(null.mean())
+    3
     """
     n, q = integer("n", n, 2), integer("q", q, 1)
     replicates = integer("replicates", replicates, 1)
@@ -83,23 +107,12 @@ def warn_unresolved(kernel: Kernel) -> None:
     )
 
 
-def count_at_least(sorted_null: Floats, observed: Floats) -> np.ndarray:
-    """How many simulated values reach each observed one, ties by rounding included."""
-    just_under = observed * (1 - 1e-13 * np.sign(observed))
-    return sorted_null.size - np.searchsorted(sorted_null, just_under)
-
-
-def monte_carlo_pvalues(sorted_null: Floats, observed: Floats) -> Floats:
-    """(count + 1)/(B + 1): under H₀ the observed value is one more replicate."""
-    return (count_at_least(sorted_null, observed) + 1) / (sorted_null.size + 1)
-
-
 def rejecting_ranks(level: float, n_resamples: int) -> int:
     """How many of the B + 1 ranks have a p-value within `level`."""
     ranks = int(level * (n_resamples + 1) + 1e-9)
     if not ranks:
         raise ValueError(
-            f"{n_resamples} resamples can never reject at level {level}. "
+            f"{n_resamples} resamples can never reject at significance level {level}. "
             f"Raise n_resamples to {int(10 / level)} or more."
         )
     return ranks

@@ -1,5 +1,7 @@
 """What a test returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from html import escape
 from textwrap import fill
@@ -7,13 +9,27 @@ from typing import Any
 
 from .._kernels import Kernel
 
-#: A computed tail is reported no lower than this, so that it is never 0.
-SMALLEST_PVALUE = 1e-300
-
 
 @dataclass(frozen=True)
 class Part:
-    """One fold of a K-fold test, or one of the adaptive test's two statistics."""
+    """One fold of a K-fold test, or one of the adaptive test's two statistics.
+
+    Parameters
+    ----------
+    parameter : float
+        The kernel's parameter: a, ρ or κ.
+    statistic : float
+        The statistic with that kernel.
+    pvalue : float
+        Its own p-value, before the parts are combined.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> result = sl.adaptive_test(sl.sample.uniform(50, 2, rng=1), rng=2)
+    >>> [part.parameter for part in result.parts]
+    [-1.0, 1.0]
+    """
 
     parameter: float
     statistic: float
@@ -22,42 +38,54 @@ class Part:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of a test.
+    """The outcome of a test. Print it for a summary.
 
-    Attributes
+    Parameters
     ----------
     statistic : float
-        For the adaptive test, the smaller p-value; for the K-fold test, the harmonic
-        mean of the folds' p-values.
+        T_n, or D against an exposure or a second sample. For the adaptive test, the
+        smaller p-value; for the K-fold test, the harmonic mean of the folds' p-values.
     pvalue : float
+        The probability, under the null hypothesis, of a statistic at least as extreme.
     method : str
-        "finite-n", "asymptotic", "monte-carlo" or "permutation".
+        How it was found: "finite-n", "asymptotic", "monte-carlo" or "permutation".
     n, q : int
         The number of points used, and the dimension of their sphere.
     name : str
-        The test.
+        The name of the test.
     kernel : Kernel or None
-        None for the adaptive and K-fold tests.
+        The kernel used, which for axes is the even part of the one given. None for the
+        adaptive and K-fold tests.
     n_resamples : int or None
-        The number of simulated samples or permutations, if any.
+        The number of Monte Carlo samples, permutations or other random draws, if any.
     at_floor : bool
-        Whether the p-value is at the limit of what the method resolves, and so is an
+        Whether the p-value is the smallest that the method can give, and so is only an
         upper bound.
     dropped : tuple of int
         The repeated rows that were left out, counting from 0.
     parts : tuple of Part
-        The `parameter`, `statistic` and `pvalue` of each fold, or of a = -1 and a = 1.
+        One for each fold, or for a = -1 and a = 1.
     null : str
         The null hypothesis, in words.
     axial : bool
-    exposure : as given, or None
-        For two samples, the second. The plots and `influential_pairs` take it.
+        Whether the points were tested as axes.
+    exposure : Exposure, callable, ndarray or None
+        As given; for two samples, the second. The plots take it.
     m : int or None
-        The number of random points used, or the size of the second sample.
+        The size of the random catalogue, or of the second sample.
     dropped_other : tuple of int
-        The repeated rows that were left out of those.
+        The repeated rows that were left out of that.
     notes : tuple of str
         Cautions: what a rejection assumes, a large empty region, too even a sample.
+    _two_samples, _null_distribution : optional
+        Private: for the summary and the plots.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> result = sl.uniformity_test(sl.sample.uniform(500, 3, rng=1))
+    >>> result.pvalue > 0.05, result.method, result.n, result.q
+    (True, 'finite-n', 500, 3)
     """
 
     statistic: float
@@ -78,32 +106,63 @@ class Result:
     dropped_other: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
     _two_samples: bool = False
-    #: Where n, q and the kernel do not fix the null law: its series, or draws from it.
+    # Where n, q and the kernel do not fix it: its series, or draws from it.
     _null_distribution: Any = field(default=None, compare=False)
 
+    @property
+    def discrepancy(self) -> float | None:
+        """The effect size: an estimate of the squared maximum mean discrepancy.
+
+        It measures how far the points' distribution is from uniformity, the exposure
+        or the second sample's distribution. Unlike the statistic, its mean does not
+        depend on the sample size, so it compares samples of different sizes, under one
+        kernel and in one dimension.
+
+        Returns
+        -------
+        float or None
+            The statistic less its null mean, over n - 1; or D (n + m)/(n m). None for
+            the adaptive and K-fold tests.
+
+        Notes
+        -----
+        It is unbiased, so under the null hypothesis it is often negative. Under an
+        unbounded kernel, such as the default, one close pair can dominate it: for a
+        stable score use a bounded one, such as `Softmax`.
+
+        Examples
+        --------
+        For Rayleigh's kernel it estimates (q + 1) ‖E x‖², which is 3/4 on a hemisphere:
+
+        >>> import stereolib as sl
+        >>> x = sl.exposure.band(0, 90).sample(100_000, rng=1)
+        >>> round(sl.uniformity_test(x, sl.Rayleigh()).discrepancy, 2)
+        0.75
+        """
+        if self.kernel is None:
+            return None
+        if self.m is None:
+            return (self.statistic - self.kernel.null_mean(self.q)) / (self.n - 1)
+        return self.statistic * (self.n + self.m) / (self.n * self.m)
+
     def _lines(self) -> list[tuple[str, str]]:
+        def after(dropped: tuple[int, ...]) -> str:
+            return f", after dropping {len(dropped)} repeated" if dropped else ""
+
         pvalue, method = f"{self.pvalue:.3g}", self.method
-        sample = f"n = {self.n:,} {'axes' if self.axial else 'points'} on S^{self.q}"
         if self.n_resamples:
             method += f", {self.n_resamples:,} resamples"
         if self.at_floor:
-            floor = "simulation's floor" if self.n_resamples else "smallest reported"
-            pvalue += f" or less (the {floor})"
-        if self.dropped:
-            sample += f", after dropping {len(self.dropped)} repeated"
-        lines = [("sample", sample)]
+            pvalue += " or less (the smallest that this method gives)"
+        sample = f"n = {self.n:,} {'axes' if self.axial else 'points'} on S^{self.q}"
+        lines = [("sample", sample + after(self.dropped))]
         if self.m is not None:
             other = f"m = {self.m:,}" if self._two_samples else f"{self.m:,} random"
-            other += " points"
-            if self.dropped_other:
-                other += f", after dropping {len(self.dropped_other)} repeated"
-            lines.append(("against", other))
-        lines += [
-            ("null", self.null),
-            ("statistic", f"{self.statistic:.6g}"),
-            ("p-value", pvalue),
-            ("method", method),
-        ]
+            lines.append(("against", f"{other} points{after(self.dropped_other)}"))
+        lines += [("null", self.null), ("statistic", f"{self.statistic:.6g}")]
+        if self.discrepancy is not None:
+            lines.append(("discrepancy", f"{self.discrepancy:.3g} (the effect size)"))
+        lines += [("p-value", pvalue), ("method", method)]
         if self.parts:
             lines += [
                 ("parameters", ", ".join(f"{x.parameter:g}" for x in self.parts)),
@@ -112,7 +171,7 @@ class Result:
         return lines
 
     def __repr__(self) -> str:
-        lines = (f"  {label:<11}{text}" for label, text in self._lines())
+        lines = (f"  {label:<13}{text}" for label, text in self._lines())
         title = "Test of two samples" if self._two_samples else "Test of uniformity"
         notes = (fill(note, 88, break_on_hyphens=False) for note in self.notes)
         return "\n".join([f"{title}: {self.name}", *lines, *notes])

@@ -1,15 +1,16 @@
-"""The test with one fixed kernel."""
+"""The paper's test: one kernel, its statistic, and a p-value."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic, as_kernel, even_part
-from .._null_distributions import Distribution, two_samples
-from .._null_distributions.asymptotic import AsymptoticDistribution
+from .._null_distributions import two_samples
 from .._null_distributions.method import METHODS, choose
 from .._points.points import Points
 from .._sums.plan import plan
@@ -17,21 +18,22 @@ from .._sums.statistic import batch_statistics
 from .._support.arguments import RESAMPLES, choice
 from .._support.streams import entropy
 from .._support.types import Booleans, Floats, Seed
-from . import monte_carlo
+from . import comparison, monte_carlo
 from .base import Test
+from .cost import permutation_cost, replicate_cost
 from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
-from .permutation import Pool, permutation_work
-from .result import SMALLEST_PVALUE, Result
+from .pvalues import Outcome, count_at_least, from_draws, from_tail
+from .result import Result
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """Rejects the samples whose statistic exceeds `value`, or their score `score`."""
+    """Rejects the samples whose statistic exceeds the critical `value`."""
 
     kernel: Kernel
     method: str
     value: float
-    score: float
+    score: float  # the same value, uncentred as in `Plan`
 
     @classmethod
     def at(cls, kernel: Kernel, method: str, value: float, n: int, q: int) -> Self:
@@ -43,6 +45,8 @@ class Threshold:
 
 
 class KernelTest(Test):
+    """The test with one kernel, of any null hypothesis."""
+
     def __init__(
         self, kernel: Kernel, method: str = "auto", *, null: NullHypothesis = UNIFORM
     ) -> None:
@@ -53,146 +57,114 @@ class KernelTest(Test):
 
     def check_shape(self, n: int, q: int) -> None:
         super().check_shape(n, q)
-        if self.null.uniform or self.method in ("auto", "monte-carlo"):
+        if self.null.uniform or self.method != "asymptotic":
             return
-        if self.method == "finite-n" or not two_samples.has_few_harmonics(
-            self.kernel, q
-        ):
+        if not two_samples.has_few_harmonics(self.kernel, q):
             raise ValueError(
-                "Against other points, the only formula is the limit law of a kernel "
-                f"with up to {two_samples.MAX_HARMONICS:,} harmonics, such as "
+                "Against other points, the asymptotic null distribution needs a "
+                f"kernel with up to {two_samples.MAX_HARMONICS:,} harmonics, as with "
                 '`truncation=6`. Use `method="auto"`.'
             )
 
     def run(self, points: Points, n_resamples: int, rng: Seed) -> Result:
         return run_together([self], points, n_resamples, rng)[0]
 
-    def _by_limit(self, points: Points, y: Floats) -> Result | None:
-        """The test against the points y by its limit law, if that is to be used."""
-        x = points.x
-        if not self._may_use_limit(len(x), len(y), points.q):
-            return None
-        series, enough = two_samples.difference_series(self.kernel, x, y)
-        if self.method == "auto" and min(len(x), len(y)) < enough:
-            return None
-        observed = two_samples.polynomial_difference(self.kernel, x, y)
-        law = AsymptoticDistribution("limit law of D", series, 0.0)
-        return self._computed(
-            points, observed, "asymptotic", law, m=len(y), _null_distribution=series
-        )
+    def comparison_method(self, n: int, q: int, n_resamples: int) -> str:
+        """The method to try against a random catalogue or a second sample."""
+        if self.method != "auto":
+            return self.method
+        m = super().random_catalogue_size(n, q, n_resamples)
+        accurate = two_samples.may_be_accurate(self.kernel, n, m, q)
+        if accurate and not self.null.two_samples:
+            return "asymptotic"
+        return comparison.first_choice(self.kernel, n, m, q, n_resamples)
 
-    def _may_use_limit(self, n: int, m: int, q: int) -> bool:
-        if self.method == "auto" and not self.null.two_samples:
-            return two_samples.may_be_accurate(self.kernel, n, m, q)
-        return self.method == "asymptotic"
-
-    def _computed(
-        self, points: Points, value: float, method: str, law: Distribution, **more: Any
-    ) -> Result:
-        pvalue = max(float(law.sf(value)), SMALLEST_PVALUE)
-        more |= {"kernel": self.kernel, "at_floor": pvalue == SMALLEST_PVALUE}
-        return self.result(points, value, pvalue, method, None, **more)
-
-    def _ranked(
-        self,
-        points: Points,
-        value: float,
-        method: str,
-        null: Floats,
-        score: float,
-        **more: Any,
-    ) -> Result:
-        pvalue = monte_carlo.monte_carlo_pvalues(null, np.array(score)).item()
-        more |= {"kernel": self.kernel, "at_floor": pvalue == 1 / (null.size + 1)}
-        return self.result(points, value, pvalue, method, null.size, **more)
+    def random_catalogue_size(self, n: int, q: int, n_resamples: int) -> int:
+        approximated = self.comparison_method(n, q, n_resamples) == "finite-n"
+        if approximated and self.null.second is None:
+            return 10 * n  # which keeps 10/11 of the power of an infinite catalogue
+        return super().random_catalogue_size(n, q, n_resamples)
 
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
     ) -> Threshold:
-        method, law = choose(self.method, self.kernel, n, q)
-        if law:
-            return Threshold.at(self.kernel, method, float(law.isf(level)), n, q)
+        method, distribution = choose(self.method, self.kernel, n, q)
+        if distribution:
+            critical = float(distribution.isf(level))
+            return Threshold.at(self.kernel, method, critical, n, q)
         rank = monte_carlo.rejecting_ranks(level, n_resamples)
         null = monte_carlo.simulate(self.kernels, n, q, n_resamples, rng)
-        score = np.sort(null[:, 0])[-rank]
-        if score == 0:
+        uncentred = np.sort(null[:, 0])[-rank]
+        if uncentred == 0:
             monte_carlo.warn_unresolved(self.kernel)
-        value = plan(self.kernels, q, uncentred=True).statistics(score, n).item()
-        return Threshold(self.kernel, method, value, score)
+        critical = plan(self.kernels, q, uncentred=True).statistics(uncentred, n).item()
+        return Threshold(self.kernel, method, critical, uncentred)
 
-    def work(self, n: int, q: int, n_resamples: int) -> float:
-        if not self.null.uniform:
-            m = self.random_count(n, q, n_resamples)
-            count = 0 if self._may_use_limit(n, m, q) else n_resamples
-            return permutation_work(self.kernels, n, m, q, count)
-        if choose(self.method, self.kernel, n, q)[1] is None:
-            return n_resamples * monte_carlo.simulation_work(self.kernels, n, q)
-        return plan(self.kernels, q).cost(n, q + 1)
+    def cost(self, n: int, q: int, n_resamples: int) -> float:
+        if self.null.uniform:
+            if choose(self.method, self.kernel, n, q)[0] == "monte-carlo":
+                return n_resamples * replicate_cost(self.kernels, n, q)
+            return plan(self.kernels, q).cost(n, q + 1)
+        m = self.random_catalogue_size(n, q, n_resamples)
+        if self.comparison_method(n, q, n_resamples) == "monte-carlo":
+            return permutation_cost(self.kernels, n, m, q, n_resamples)
+        return 3 * plan(self.kernels, q).cost(n + m, q + 1)
 
 
 def run_together(
     tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
 ) -> list[Result]:
-    """Tests of one null on the same points, with one pass and one simulation."""
-    run = _against_uniform if tests[0].null.uniform else _against_points
-    results = run(tests, points, n_resamples, rng)
-    return [results[test] for test in tests]
+    """Tests that differ only in their kernels, with one pass and one simulation."""
+    first, m = tests[0], None
+    if first.null.uniform:
+        kernels = tuple(test.kernel for test in tests)
+        outcomes = _against_uniform(kernels, first.method, points, n_resamples, rng)
+    else:
+        seed, auto = entropy(rng), first.method == "auto"
+        y = first.comparison_points(points, n_resamples, seed)
+        methods = {
+            test.kernel: test.comparison_method(points.n, points.q, n_resamples)
+            for test in tests
+        }
+        outcomes = comparison.compare(methods, auto, points.x, y, n_resamples, seed)
+        m = len(y)
+    return [
+        test.result(points, outcomes[test.kernel], kernel=test.kernel, m=m)
+        for test in tests
+    ]
 
 
 def _against_uniform(
-    tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
-) -> dict[KernelTest, Result]:
+    kernels: tuple[Kernel, ...],
+    method: str,
+    points: Points,
+    n_resamples: int,
+    rng: Seed,
+) -> dict[Kernel, Outcome]:
+    """The statistic of equation (2), and the upper tail of its null distribution."""
     n, q, x = points.n, points.q, points.x[None]
-    chosen = {test: choose(test.method, test.kernel, n, q) for test in tests}
-    values = plan(tuple(test.kernel for test in tests), q)(x)[0].tolist()
-    results, simulated = {}, {}
-    for test, value in zip(tests, values, strict=True):
+    chosen = {kernel: choose(method, kernel, n, q) for kernel in kernels}
+    statistics = dict(zip(kernels, plan(kernels, q)(x)[0].tolist(), strict=True))
+    outcomes = {}
+    for kernel, value in statistics.items():
         if not math.isfinite(value):
             raise ValueError(
-                f"The statistic of {test.name} is {value}. If the kernel is infinite "
-                "at 0 or π, set its infinite_at_0 or infinite_at_pi."
+                f"The statistic of {kernel} is {value}. If the kernel is infinite at 0 "
+                "or π, set its infinite_at_0 or infinite_at_pi."
             )
-        method, law = chosen[test]
-        if law:
-            results[test] = test._computed(points, value, method, law)
-        else:
-            simulated[test] = value
-    if simulated:
-        kernels = tuple(test.kernel for test in simulated)
-        scores = plan(kernels, q, uncentred=True)(x)[0]
-        nulls = np.sort(monte_carlo.simulate(kernels, n, q, n_resamples, rng).T)
-        for test, score, null in zip(simulated, scores, nulls, strict=True):
-            if score == 0 and null[0] == 0:
-                monte_carlo.warn_unresolved(test.kernel)
-            value = simulated[test]
-            results[test] = test._ranked(points, value, "monte-carlo", null, score)
-    return results
-
-
-def _against_points(
-    tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
-) -> dict[KernelTest, Result]:
-    seed, results = entropy(rng), {}
-    y = tests[0].comparison_points(points, n_resamples, seed)
-    for test in tests:
-        if result := test._by_limit(points, y):
-            results[test] = result
-    if rest := [test for test in tests if test not in results]:
-        pool = Pool(tuple(test.kernel for test in rest), points.x, y)
-        nulls = np.sort(pool.permuted(n_resamples, seed).T)
-        for i, test in enumerate(rest):
-            value, null = float(pool.observed[i]), nulls[i]
-            least = value - pool.rounding[i]
-            results[test] = test._ranked(
-                points,
-                value,
-                "permutation",
-                null,
-                least,
-                m=len(y),
-                _null_distribution=null,
-            )
-    return results
+        name, distribution = chosen[kernel]
+        if distribution:
+            outcomes[kernel] = from_tail(value, distribution.sf(value), name)
+    if rest := tuple(kernel for kernel in kernels if kernel not in outcomes):
+        observed = plan(rest, q, uncentred=True)(x)[0]
+        nulls = np.sort(monte_carlo.simulate(rest, n, q, n_resamples, rng).T)
+        for kernel, uncentred, null in zip(rest, observed, nulls, strict=True):
+            if uncentred == 0 and null[0] == 0:
+                monte_carlo.warn_unresolved(kernel)
+            count = count_at_least(null, uncentred).item()
+            outcome = from_draws(statistics[kernel], count, "monte-carlo", null)
+            outcomes[kernel] = outcome._replace(null_distribution=None)
+    return outcomes
 
 
 def uniformity_test(
@@ -206,34 +178,74 @@ def uniformity_test(
     ties: str = "auto",
     rng: Seed = None,
 ) -> Result:
-    """Test H₀: the points are independent and uniform on the sphere.
+    """Test whether points are uniformly distributed on the sphere.
+
+    H₀ is that the points are independent and uniform on S^q, and H₁ that they are not.
+    The test rejects for large values of the U-statistic of the paper's equation (2),
+
+        T_n = (2/n) Σ_{i<j} ψ(θ_ij) - (n - 1) E ψ,
+
+    where θ_ij is the angle between two points, and E ψ the mean under H₀.
 
     Parameters
     ----------
     x : array_like, shape (n, q + 1)
-        Unit vectors, one a row. Lengths within 0.01 of 1 are normalised.
-    kernel : Kernel
-    axial : bool
-        The points are axes: x and -x are the same, and no row's sign matters. The
-        stereographic test becomes T_n(1), and another kernel its even part.
-    exposure : optional
-        H₀ becomes a uniform sky as seen through this: one of `stereolib.exposure`, a
-        function from unit vectors (m, q + 1) to m values ≥ 0, or an array of random
-        points that trace it. The statistic is then that of `two_sample_test`, against
-        random points. A function is also a density to test goodness of fit against.
-        If its parameters were fitted to x, expect the test to be conservative. With
-        `axial`, an axis has the sum of the exposures at its two ends.
-    method : {"auto", "finite-n", "asymptotic", "monte-carlo"}
-        "auto" takes the quickest one that is accurate for this kernel, n and q. Under
-        an exposure, "monte-carlo" permutes and "asymptotic" needs a polynomial kernel.
-    n_resamples : int
-        B, the number of simulated samples. Then p = (count + 1)/(B + 1).
-    ties : {"auto", "drop", "raise"}
-        What to do with repeated points, where a kernel such as the untruncated
-        stereographic one is infinite. "auto" keeps one of each and warns, if at most
-        one row or 5% of the rows repeat, and raises otherwise. Bounded kernels keep
-        every row.
-    rng : seed or numpy.random.Generator, optional
+        Unit vectors on the sphere S^q, one a row. Lengths within 0.01 of 1 are
+        normalised. `from_lonlat` makes them from angles.
+    kernel : Kernel, default Stereographic(a=0)
+        The function ψ, which decides what the test is sensitive to. The default is an
+        omnibus test, for q ≥ 2. On the circle give another, such as `Poisson()`.
+    axial : bool, default False
+        Whether the points are axes, so that x and -x are the same. The stereographic
+        test then becomes T_n(1), and another kernel its even part.
+    exposure : Exposure, callable or array_like, optional
+        A mask, or the relative chance that an object in each direction is recorded. H₀
+        becomes that the density is proportional to it. Give one from the module
+        `stereolib.exposure`, such as ``band(0, 90)``; a function from unit vectors of
+        shape (m, q + 1) to m values ≥ 0; or a random catalogue, which is an array of
+        unit vectors drawn from it. By default the whole sphere is seen evenly.
+    method : {"auto", "finite-n", "asymptotic", "monte-carlo"}, default "auto"
+        How the null distribution is found: see the Notes.
+    n_resamples : int, default 9999
+        B, the number of Monte Carlo samples or permutations, where those are used. The
+        p-value is then (count + 1)/(B + 1).
+    ties : {"auto", "drop", "raise"}, default "auto"
+        What to do with repeated points, if the kernel is infinite there, as the default
+        is. "auto" keeps one of each and warns, if at most one row or 5% of the rows
+        repeat, and raises otherwise. Bounded kernels keep every row.
+    rng : int or numpy.random.Generator, optional
+        The seed of all that is random. By default each call differs.
+
+    Returns
+    -------
+    Result
+        With the `statistic`, the `pvalue`, the effect size `discrepancy`, the `method`
+        that was used, and any cautions in `notes`.
+
+    See Also
+    --------
+    two_sample_test : Whether two samples have the same distribution.
+    adaptive_test : The stereographic test without a choice of a.
+    influential_pairs : The pairs that add most to the statistic.
+    stereolib.power.sample_size : How many points a test needs.
+
+    Notes
+    -----
+    "asymptotic" is Theorem 1, a weighted sum of χ² variables. "finite-n" is a
+    finite-sample approximation for the untruncated stereographic kernel, which also
+    covers S², where the theorem does not apply. "monte-carlo" is exact. "auto" takes
+    the quickest that is accurate for this kernel, n and q.
+
+    With an exposure, the sample is compared with a random catalogue, by the statistic
+    and the methods of `two_sample_test`. So the p-value depends on `rng`, unless you
+    give the catalogue. An exposure is a density, so this also tests goodness of fit; if
+    its parameters were fitted to x, expect the test to be conservative. With `axial`,
+    an axis has the sum of the exposures at its two ends.
+
+    References
+    ----------
+    Fernández-de-Marcos and García-Portugués (2024), "A stereographic test of spherical
+    uniformity", Statistics & Probability Letters 215, 110218.
 
     Examples
     --------
@@ -247,7 +259,7 @@ def uniformity_test(
     >>> result.pvalue < 0.01, result.method
     (True, 'finite-n')
 
-    A uniform sky of which only the north was seen:
+    A uniform sky of which only the north was seen, without and with its mask:
 
     >>> north = sl.exposure.band(0, 90)
     >>> x = north.sample(200, rng=1)

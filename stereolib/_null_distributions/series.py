@@ -58,6 +58,13 @@ class Series:
     def variance(self) -> float:
         return 2 * self.central.sum() + 4 * self.noncentral.sum() + self.remainder
 
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        """Random draws from a central series that has no remainder."""
+        used = np.abs(self.weights) > 1e-9
+        w, d = self.weights[used], self.central[used] / self.weights[used] ** 2
+        terms = (w * (rng.chisquare(d, size) - d) for w, d in zip(w, d, strict=True))
+        return self.scale * sum(terms, np.zeros(size))
+
     @cached_property
     def _sorted(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The terms by falling |w|, and the Taylor coefficients of each suffix."""

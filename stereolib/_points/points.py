@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._support.messages import name_rows
 from .._support.types import Floats, Integers
 from . import repeats
+from .checks import as_sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,38 @@ class Points:
     dropped: tuple[int, ...] = ()
     frame: str | None = None  # as in `Catalogue`
     axial: bool = False  # whether x and -x are one point
-    second: "Points | None" = None  # random points, or a second sample
+    second: "Points | None" = None  # a random catalogue, or a second sample
+    columns: tuple[Any, ...] = ()  # the names of the coordinates, if they have any
+
+    @classmethod
+    def of(cls, x: Any, name: str = "") -> "Points":
+        """A caller's sample. If it is one of two, every message gives its `name`."""
+        try:
+            array = as_sample(x)
+        except ValueError as error:
+            raise ValueError(f"In {name}: {error}" if name else error) from None
+        columns = tuple(x.columns) if hasattr(x, "iloc") else ()
+        return cls(array, owner=f" of {name}" if name else "", columns=columns)
+
+    def aligned_with(self, first: "Points") -> "Points":
+        """These points, with their coordinates in the order of `first`'s names."""
+        if first.q != self.q:
+            raise ValueError(
+                f"The dimensions differ: the points{first.owner} have {first.q + 1} "
+                f"coordinates, and those{self.owner} have {self.q + 1}. Both must lie "
+                "on one sphere."
+            )
+        wanted, own = first.columns, self.columns
+        shared = set(wanted) & set(own)
+        if all(a == b or a not in shared for a, b in zip(wanted, own, strict=False)):
+            return self
+        if len(shared) < len(own):
+            raise ValueError(
+                f"The points{first.owner} have the columns {list(wanted)}, and those"
+                f"{self.owner} have {list(own)}. Give both the same names."
+            )
+        order = [own.index(name) for name in wanted]
+        return replace(self, x=np.take(self.x, order, axis=1), columns=wanted)
 
     @property
     def n(self) -> int:

@@ -40,14 +40,19 @@ def _sorted(values: Floats) -> Floats:
     return result
 
 
+def generic_projection(x: Floats) -> Floats:
+    """|x·v| for a fixed unit vector v, with which no usual grid is aligned."""
+    axis = np.sin(np.arange(1.0, x.shape[1] + 1) ** 2)
+    return projections(x, axis / np.linalg.norm(axis))
+
+
 def repeats(x: Floats, axial: bool = False) -> Integers:
     """(first row, repeating row) for every row that repeats an earlier one.
 
     With `axial`, a row's opposite repeats it too.
     """
     # Rows can match only if their projections on a line do, which few do by chance.
-    axis = np.sin(np.arange(1.0, x.shape[1] + 1) ** 2)
-    projection = projections(x, axis / np.linalg.norm(axis))
+    projection = generic_projection(x)
     in_order = _sorted(projection)
     close = np.flatnonzero(np.diff(in_order) <= 2 * SAME)
     if not close.size:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._inference.hypothesis import AnyExposure, NullHypothesis
 from .._inference.monte_carlo import simulate
-from .._inference.permutation import Pool
+from .._inference.permutation import Pool, difference
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest
 from .._kernels import Bingham, Kernel, Rayleigh, Sobolev, Stereographic
@@ -18,7 +18,6 @@ from .._kernels.gegenbauer import log_dimension
 from .._null_distributions import Distribution
 from .._null_distributions.asymptotic import AsymptoticDistribution
 from .._null_distributions.method import choose
-from .._points.checks import as_sample
 from .._points.points import Points
 from .._sums.plan import plan
 from .._support.arguments import integer
@@ -37,10 +36,10 @@ def _colour(kernel: Kernel) -> str:
 
 def _null_of(result: Result, kernel: Kernel, rng: Seed) -> Distribution | Floats:
     """The null distribution, or replicates from it."""
-    if result.method == "permutation":
+    if isinstance(result._null_distribution, np.ndarray):
         return result._null_distribution
     if result._null_distribution is not None:
-        return AsymptoticDistribution("asymptotic null", result._null_distribution, 0.0)
+        return AsymptoticDistribution("D", result._null_distribution, 0.0)
     if null := choose(result.method, kernel, result.n, result.q)[1]:
         return null
     size = min(result.n_resamples or 0, 2000)
@@ -166,7 +165,7 @@ def harmonics(
     k = np.arange(1, integer("degrees", degrees, 1) + 1)
     # Each degree's term is bounded, so repeated rows are kept, whatever the kernel.
     bounded = KernelTest(Bingham(), null=null)
-    points = bounded.validated(Points(as_sample(x)), "auto")
+    points = bounded.validated(Points.of(x), "auto")
     kernel = KernelTest(kernel, null=null).kernel
     weights = kernel.weights(k, points.q)
     single_degrees = tuple(map(Sobolev, np.eye(k.size)))
@@ -177,8 +176,13 @@ def harmonics(
     else:
         seed = entropy(rng)
         y = bounded.comparison_points(points, 999, seed)
-        pool = Pool(single_degrees, points.x, y)
-        terms = pool.observed
+        terms = difference(single_degrees, points.x, y)
+        # The null distribution of D hardly depends on the sizes, once they are large.
+        rng = np.random.default_rng(seed)
+        some = (
+            rng.choice(z, min(len(z), 20_000), replace=False) for z in (points.x, y)
+        )
+        pool = Pool(single_degrees, *some)
         band = np.quantile(pool.permuted(400, seed), [0.025, 0.975], axis=0)
     low, high = weights * band
     ax = axes(ax)

@@ -289,10 +289,9 @@ def excess_map(
     scale = in_unit("scale", scale, "deg")
     scale = real("scale", scale, 1, 90, hint="It is in degrees.")
     test = KernelTest(Softmax(), null=NullHypothesis.of(axial, exposure))
-    points = test.validated(Points(_sample_on_s2(x)), "auto")
-    y = None
-    if not test.null.uniform:
-        y = test.comparison_points(points, RESAMPLES, entropy(rng))
+    points = test.validated(Points.of(x), "auto")
+    _sample_on_s2(points.x)
+    y = test.comparison_points(points, RESAMPLES, entropy(rng))
     projection, ax = SchmidtNet() if axial else Hammer(), axes(ax)
     at = pixels(projection, int(np.clip(600 / scale, 60, 300)))
     values = _excess(points, y, at.reshape(-1, 3), scale).reshape(at.shape[:2])

@@ -152,7 +152,11 @@ def test_a_long_run_is_announced(run, monkeypatch):
         (lambda x: 2 * x, "", "Line 2 .*--normalise"),
         (lambda x: x, "--a 2", r"\[-1, 1\]"),
         (lambda x: x, "--kernel rayleigh --a 1", "--a belongs to"),
-        (lambda x: x, "--kernel adaptive --method asymptotic", "always simulated"),
+        (
+            lambda x: x,
+            "--kernel adaptive --method asymptotic",
+            "always uses Monte Carlo",
+        ),
         (lambda x: x, "--seed -1", "seed"),
         (lambda x: x, "--plot nowhere/a.png", "no folder"),
         (lambda x: x, "--jitter", "Cartesian"),

@@ -170,9 +170,8 @@ def test_auto_takes_the_limit_law_only_where_it_was_measured():
     strays = sl.sample.cap(12_000, 2, 0.05, rng=2)
     strays[::200] = sl.sample.uniform(60, 2, rng=3)
     assert method(strays[:2000], exposure=strays[2000:]) == "permutation"
-    for refused in ("asymptotic", "finite-n"):
-        with pytest.raises(ValueError, match="only formula"):
-            sl.uniformity_test(x, exposure=GROUND, method=refused)
+    with pytest.raises(ValueError, match="needs a kernel with up to 2,000 harmonics"):
+        sl.uniformity_test(x, exposure=GROUND, method="asymptotic")
 
 
 @pytest.mark.parametrize("exposure", [GROUND, lambda x: GROUND(x)])

@@ -62,7 +62,7 @@ def test_the_floor_is_reported_and_never_zero():
     x = sl.sample.von_mises_fisher(2000, 2, 50, rng=1)
     simulated = sl.uniformity_test(x, method="monte-carlo", n_resamples=99)
     assert (simulated.pvalue, simulated.at_floor) == (0.01, True)
-    assert "0.01 or less (the simulation's floor)" in str(simulated)
+    assert "0.01 or less (the smallest that this method gives)" in str(simulated)
     computed = sl.uniformity_test(x, sl.Rayleigh())
     assert (computed.pvalue, computed.at_floor) == (1e-300, True)
 

@@ -88,7 +88,7 @@ def test_a_damaged_cache_is_replaced(python, tmp_path):
     ],
 )
 def test_if_numbas_private_cache_changes_it_compiles_without(python, tmp_path, change):
-    code = f"import numba; from numba.core import caching; {change}; {SAMPLE}"
+    code = f"from numba.core import caching, ccallback; {change}; {SAMPLE}"
     found = python(code, NUMBA_CACHE_DIR=str(tmp_path))
     assert found.strip() == str(sl.sample.uniform(2, 2, rng=1).tolist())
     assert not list(tmp_path.rglob("*.nb?"))

@@ -1,0 +1,121 @@
+"""A sample against a second sample or a random catalogue: D, and its p-value."""
+
+import numpy as np
+
+from .._kernels import Kernel
+from .._null_distributions import two_samples
+from .._null_distributions.asymptotic import AsymptoticDistribution
+from .._null_distributions.permutation import Approximation, approximate
+from .._support.messages import warn
+from .._support.progress import duration
+from .._support.streams import stream
+from .._support.types import Floats
+from .cost import permutation_cost, seconds
+from .permutation import Pool, difference
+from .pvalues import Outcome, count_at_least, from_draws, from_tail
+
+#: `auto` permutes up to this cost, which is a few seconds.
+QUICK = 5e9
+#: The finite-sample approximation needs this many points in each sample, and `auto`
+#: takes it up to this unevenness. docs/accuracy.md gives its size within these bounds.
+MIN_POINTS, MAX_UNEVENNESS = 100, 3
+
+
+def first_choice(kernel: Kernel, n: int, m: int, q: int, n_resamples: int) -> str:
+    """The method that `auto` tries, before it has seen the points."""
+    slow = permutation_cost((kernel,), n, m, q, n_resamples) > QUICK
+    return "finite-n" if slow and min(n, m) >= MIN_POINTS else "monte-carlo"
+
+
+def compare(
+    methods: dict[Kernel, str],
+    auto: bool,
+    x: Floats,
+    y: Floats,
+    n_resamples: int,
+    seed: int,
+) -> dict[Kernel, Outcome]:
+    """Test by each kernel's method. With `auto`, permute where that is not accurate."""
+    outcomes: dict[Kernel, Outcome] = {}
+    approximations: dict[Kernel, Approximation] = {}
+    advice = "Use fewer resamples, or fewer random points."
+    for kernel, method in methods.items():
+        if method == "asymptotic":
+            series, enough = two_samples.difference_series(kernel, x, y)
+            if not auto or min(len(x), len(y)) >= enough:
+                value = two_samples.polynomial_difference(kernel, x, y)
+                tail = AsymptoticDistribution("D", series, 0.0).sf(value)
+                outcomes[kernel] = from_tail(value, tail, method, series)
+        elif method == "finite-n":
+            try:
+                found = _approximation(kernel, x, y, auto, n_resamples, seed)
+                approximations[kernel] = found
+            except ValueError as error:
+                if not auto:
+                    raise
+                advice = str(error)
+    if approximations:
+        values = difference(tuple(approximations), x, y).tolist()
+        for (kernel, found), value in zip(approximations.items(), values, strict=True):
+            outcomes[kernel] = finite_sample(found, value, seed)
+    if rest := tuple(kernel for kernel in methods if kernel not in outcomes):
+        cost = permutation_cost(rest, len(x), len(y), x.shape[1] - 1, n_resamples)
+        if auto and cost > QUICK * len(rest):
+            wait = duration(seconds(cost))
+            warn(f"The permutations will take about {wait}. {advice}", UserWarning)
+        outcomes |= _permutation(rest, x, y, n_resamples, seed)
+    return outcomes
+
+
+def is_accurate(found: Approximation, smaller: int) -> bool:
+    """Whether enough points of the subsample, and of each sample, hold the variance."""
+    return found.unevenness <= min(MAX_UNEVENNESS, 1.5 * smaller / MIN_POINTS)
+
+
+def _approximation(
+    kernel: Kernel, x: Floats, y: Floats, auto: bool, n_resamples: int, seed: int
+) -> Approximation:
+    """The finite-sample approximation, or a ValueError that says why not."""
+    smaller = min(len(x), len(y))
+    if smaller < MIN_POINTS:
+        raise ValueError(
+            f"The finite-sample approximation needs {MIN_POINTS} points in each "
+            'sample. Use `method="monte-carlo"`.'
+        )
+    found = approximate(kernel, np.concatenate([x, y]), len(x), n_resamples, seed)
+    if not is_accurate(found, smaller):
+        doubt = (
+            "A few points hold much of the statistic's variance, so the finite-sample "
+            "approximation is not shown to be accurate here."
+        )
+        if auto:
+            raise ValueError(f'{doubt} To accept that, use `method="finite-n"`.')
+        warn(f'{doubt} `method="monte-carlo"` is exact.', UserWarning)
+    return found
+
+
+def finite_sample(found: Approximation, value: float, seed: int) -> Outcome:
+    """The p-value of D = `value`, by the finite-sample approximation."""
+    series, draws = found.series, found.draws
+    distribution = AsymptoticDistribution("D", series, 0.0)
+    if draws is None:
+        return from_tail(value, distribution.sf(value), "finite-n", series)
+    # Given what the closest pairs add, the tail of the rest is computed, not drawn.
+    step = series.scale / 100
+    steps, counts = np.unique(np.round((value - draws) / step), return_counts=True)
+    count = np.sum(counts * distribution.sf(steps * step))
+    draws = draws + series.sample(draws.size, stream(seed, "series"))
+    return from_draws(value, count, "finite-n", draws)
+
+
+def _permutation(
+    kernels: tuple[Kernel, ...], x: Floats, y: Floats, n_resamples: int, seed: int
+) -> dict[Kernel, Outcome]:
+    pool, outcomes = Pool(kernels, x, y), {}
+    nulls = np.sort(pool.permuted(n_resamples, seed).T)
+    for i, kernel in enumerate(kernels):
+        count = count_at_least(nulls[i], pool.tied_from[i])
+        outcomes[kernel] = from_draws(
+            pool.observed[i].item(), count.item(), "permutation", nulls[i]
+        )
+    return outcomes
