@@ -1,13 +1,16 @@
 """Unit vectors from longitudes and latitudes or from rotations, and back."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.arguments import flag
 from .._support.threads import run_tasks
 from .._support.types import Floats
-from .checks import UNIT_TOLERANCE
+from .checks import UNIT_TOLERANCE, as_floats
 
 CHUNK = 2**14  # points converted at a time, which fit the processor's cache
 
@@ -27,18 +30,23 @@ def unit_vectors(lon: Floats, lat: Floats) -> Floats:
     def convert(task: int) -> None:
         part = slice(task * CHUNK, (task + 1) * CHUNK)
         cos, sin = cos_sin(lon[part])
-        ring, x[part, 2] = cos_sin(lat[part])
-        x[part, 0], x[part, 1] = ring * cos + 0.0, ring * sin + 0.0  # never -0.0
+        cos_lat, x[part, 2] = cos_sin(lat[part])
+        x[part, 0], x[part, 1] = cos_lat * cos + 0.0, cos_lat * sin + 0.0  # not -0.0
 
     run_tasks(convert, len(range(0, len(lon), CHUNK)))
     return x
 
 
-def checked_lonlat(lon: ArrayLike, lat: ArrayLike, degrees: bool) -> list[Floats]:
+def checked_lonlat(lon: Any, lat: Any, degrees: bool) -> list[Floats]:
     """Longitudes and latitudes in degrees, of one shape, finite and in range."""
-    if np.ma.is_masked(lon) or np.ma.is_masked(lat):
-        raise ValueError("Some coordinates are masked. Remove those rows first.")
-    lon, lat = np.asarray(lon, float), np.asarray(lat, float)
+    labelled = hasattr(lon, "iloc") and hasattr(lat, "iloc")  # two pandas Series
+    if labelled and not lon.index.equals(lat.index):
+        raise ValueError(
+            "lon and lat have different indexes. Take both from one DataFrame, or use "
+            ".to_numpy() to pair them by position."
+        )
+    unit = "deg" if flag("degrees", degrees) else "rad"
+    lon, lat = as_floats("lon", lon, unit), as_floats("lat", lat, unit)
     if lon.shape != lat.shape and lon.ndim and lat.ndim:
         raise ValueError(
             f"lon has shape {lon.shape} and lat {lat.shape}. Give one of each a point."
@@ -58,11 +66,33 @@ def checked_lonlat(lon: ArrayLike, lat: ArrayLike, degrees: bool) -> list[Floats
 
 
 def from_lonlat(lon: ArrayLike, lat: ArrayLike, *, degrees: bool = True) -> Floats:
-    """Unit vectors from longitudes and latitudes, or right ascensions and declinations.
+    """Convert longitudes and latitudes to unit vectors on S².
 
+    They may as well be right ascensions and declinations, or trends and plunges.
     Longitudes 0° and 360°, or any two at a pole, give exactly the same vector.
 
-    >>> from_lonlat([0, 360, 90, 123], [0, 0, 0, 90])
+    Parameters
+    ----------
+    lon, lat : array_like or astropy angle
+        Of one shape, or one of them a single number. An astropy quantity or column
+        is read in its own unit, such as rad or hourangle, whatever `degrees` says.
+    degrees : bool, default True
+        Whether plain numbers are degrees. If False, they are radians.
+
+    Returns
+    -------
+    ndarray of shape (n, 3)
+        The vectors (cos lat cos lon, cos lat sin lon, sin lat).
+
+    See Also
+    --------
+    read_directions : Read directions from a file.
+    jitter : Undo the effect of rounded coordinates.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> sl.from_lonlat([0, 360, 90, 123], [0, 0, 0, 90])
     array([[1., 0., 0.],
            [1., 0., 0.],
            [0., 1., 0.],
@@ -77,15 +107,30 @@ GALACTIC_POLE = from_lonlat(192.85948, 27.12825)
 
 
 def from_rotations(r: Any) -> Floats:
-    """Unit quaternions (x, y, z, w), to be tested with `axial=True`.
+    """Convert rotations to unit quaternions, to be tested with `axial=True`.
 
-    `r` is a SciPy `Rotation`, or matrices of shape (n, 3, 3). A quaternion and its
-    opposite are one rotation, and uniform rotations are uniform axes of S³.
+    A quaternion and its opposite are one rotation, and uniform (Haar-distributed)
+    rotations are uniform axes of S³.
 
+    Parameters
+    ----------
+    r : scipy.spatial.transform.Rotation or array_like of shape (n, 3, 3)
+        The rotations. Matrices need orthonormal rows and determinant 1.
+
+    Returns
+    -------
+    ndarray of shape (n, 4)
+        The quaternions (x, y, z, w), with w ≥ 0.
+
+    Examples
+    --------
+    Uniform Euler angles do not make uniform rotations.
+
+    >>> import numpy as np
     >>> import stereolib as sl
     >>> from scipy.spatial.transform import Rotation
     >>> angles = np.random.default_rng(1).uniform(0, 2 * np.pi, (2000, 3))
-    >>> x = from_rotations(Rotation.from_euler("zyz", angles))
+    >>> x = sl.from_rotations(Rotation.from_euler("zyz", angles))
     >>> sl.uniformity_test(x, axial=True).pvalue < 0.001
     True
     """
@@ -95,7 +140,7 @@ def from_rotations(r: Any) -> Floats:
         r = Rotation.concatenate(r)
     if isinstance(r, Rotation):
         return r.as_quat(canonical=True)
-    matrices = np.asarray(r, float)
+    matrices = as_floats("r", r)
     if matrices.shape[-2:] != (3, 3):
         raise ValueError(
             "r must be a SciPy Rotation or matrices of shape (n, 3, 3), not shape "
@@ -120,8 +165,8 @@ def from_rotations(r: Any) -> Floats:
 
 def to_lonlat(x: Floats) -> tuple[Floats, Floats]:
     """Longitude in [-π, π] and latitude, in radians."""
-    ring = np.hypot(x[..., 0], x[..., 1])
-    return np.arctan2(x[..., 1], x[..., 0]), np.arctan2(x[..., 2], ring)
+    cos_lat = np.hypot(x[..., 0], x[..., 1])
+    return np.arctan2(x[..., 1], x[..., 0]), np.arctan2(x[..., 2], cos_lat)
 
 
 def angles(x: Floats, y: Floats) -> Floats:
