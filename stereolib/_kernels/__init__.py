@@ -1,4 +1,4 @@
-"""Kernels: the contract, then one family a file."""
+"""Kernels: the abstract class, then one family a file."""
 
 from .base import Kernel, as_kernel, cache_built_in, dimension_for
 from .classical import Ajne, GineF, GineG, Riesz

@@ -1,8 +1,10 @@
 """What a kernel is. Everything else in the package is written against this file.
 
-Every kernel is ψ(θ) = Σ_k w_k d_k P_k(cos θ), and its statistic is
-(2/n) Σ_{i<j} ψ(θ_ij) - (n - 1) w_0, plus a constant for Rayleigh and Bingham.
+Every kernel is ψ(θ) = Σ_k w_k d_k P_k(cos θ), with the Sobolev weights w_k of equation
+(6), the d_k of equation (4), and the Gegenbauer polynomials P_k scaled to P_k(1) = 1.
 """
+
+from __future__ import annotations
 
 import inspect
 import numbers
@@ -14,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._points.checks import as_floats, refuse_masked
 from .._support.arguments import integer
 from .._support.types import Floats, Integers
 from . import gegenbauer
@@ -23,70 +26,272 @@ LogWeights = tuple[Any, Floats]
 
 
 class Kernel(ABC):
-    """A function ψ of the angle between two points, and its Gegenbauer series.
+    """A function ψ of the angle between two points, which defines a Sobolev test.
 
-    `kernel(theta, q)` is ψ, in radians, on S^q. A subclass defines `psi` and
-    `log_weights`, and gets its statistic, null law, power and simulation from them.
-    The other members have defaults that suit a bounded kernel. Two kernels are equal
-    if their classes and attributes are.
+    The test of H₀, that n independent points are uniform on S^q, rejects for large
+    values of the degenerate U-statistic of equation (2)::
+
+        T_n = (2/n) Σ_{i<j} ψ(θ_ij) - (n - 1) E ψ + null_mean
+
+    It is consistent against the distributions that have a spherical harmonic component
+    of a degree k whose weight w_k is positive, provided that no weight is negative.
+
+    A subclass defines `psi` and `log_weights`, and gets its statistic, null
+    distribution, power and simulation from them. The other members have defaults that
+    suit a bounded kernel. Two kernels are equal if their classes and attributes are.
+
+    Attributes
+    ----------
+    last_degree : int or None
+        The last degree in the series, if it ends. Then the time is linear in n.
+    infinite_at_0 : bool
+        Whether ψ(0) is infinite. Then the `ties` option applies to repeated points.
+    infinite_at_pi : bool
+        Whether ψ(π) is infinite. Then exactly antipodal points are refused.
+
+    See Also
+    --------
+    Stereographic : The paper's kernel, and the default of every test.
+    CustomKernel : A kernel from its function alone.
+
+    References
+    ----------
+    Giné, E. (1975). Invariant tests for uniformity on compact Riemannian manifolds
+    based on Sobolev norms. The Annals of Statistics, 3, 1243-1266.
+
+    Examples
+    --------
+    ψ = cos θ has one weight, and gives Rayleigh's test.
+
+    >>> import numpy as np
+    >>> import stereolib as sl
+    >>> class Cosine(sl.Kernel):
+    ...     def psi(self, theta, q):
+    ...         return np.cos(theta)
+    ...     def log_weights(self, k, q):
+    ...         return np.ones(k.shape), np.where(k == 1, -np.log(q + 1), -np.inf)
+    >>> x = sl.sample.uniform(200, q=2, rng=1)
+    >>> ours, rayleigh = (sl.uniformity_test(x, k) for k in (Cosine(), sl.Rayleigh()))
+    >>> bool(np.isclose(ours.pvalue, rayleigh.pvalue))
+    True
     """
 
     @abstractmethod
     def psi(self, theta: Floats, q: int) -> Floats:
-        """Required: ψ at an array of angles in [0, π]. May be named `_function`."""
+        """Evaluate ψ, with no check of the arguments. A subclass must define this.
+
+        It may be named `_function` instead.
+
+        Parameters
+        ----------
+        theta : ndarray
+            Angles in [0, π], in radians.
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        ndarray
+            The value of ψ at each angle.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import stereolib as sl
+        >>> sl.Ajne().psi(np.array([0, np.pi]), q=2)
+        array([ 0.25, -0.25])
+        """
 
     @abstractmethod
     def log_weights(self, k: Integers, q: int) -> LogWeights:
-        """Required: the sign of w_{k,q} and the log of its size, at an array of k.
+        """Give the weights w_k as signs and logs. A subclass must define this.
 
-        w_k is the mean of ψ(θ) P_k(cos θ) under uniformity. Logs, because in high
-        dimensions it underflows long before it stops mattering; a zero weight has
-        log -inf. May be named `_log_weights`.
+        w_k is the mean of ψ(θ) P_k(cos θ) under uniformity. In high dimensions it
+        underflows long before it stops mattering, hence the logs. This may be named
+        `_log_weights` instead.
+
+        Parameters
+        ----------
+        k : ndarray of int
+            Degrees, from 0.
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        sign : ndarray
+            The sign of each weight.
+        log_size : ndarray
+            The log of its absolute value, which is -inf for a weight of 0.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import stereolib as sl
+        >>> sl.Bingham().log_weights(np.array([1, 2]), q=2)
+        (array([0., 1.]), array([-inf,   0.]))
         """
 
-    #: The last degree in the series, if it ends. Then the time is linear in n.
     last_degree: Any = None
-    #: Whether ψ(0) is infinite. Then the `ties` rule applies to repeats.
     infinite_at_0: Any = False
-    #: Whether ψ(π) is infinite. Then exactly antipodal points are refused.
     infinite_at_pi: Any = False
 
     def check_dimension(self, q: int) -> None:
-        """Raise ValueError if there is no such test on S^q."""
+        """Raise ValueError if this kernel gives no test on S^q.
+
+        Parameters
+        ----------
+        q : int
+            The dimension of the sphere.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> sl.Stereographic().check_dimension(1)
+        Traceback (most recent call last):
+        ValueError: The stereographic kernel has no finite mean on the circle ...
+        """
         return
 
     def pair_mean(self, q: int) -> float:
-        """E ψ under uniformity: w_0. Its error is multiplied by n in the statistic."""
+        """Compute E ψ(θ) for the angle between two uniform points.
+
+        Override this with a closed form if any: the statistic has n times its error.
+
+        Parameters
+        ----------
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        float
+            The mean, which is the weight w_0.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> round(sl.Stereographic().pair_mean(q=2), 4)  # π/2, by equation (3)
+        1.5708
+        """
         return float(self.weights(0, q))
 
     def pair_variance(self, q: int) -> float | None:
-        """Var ψ under uniformity, if known. It accounts for a slow series' tail."""
+        """Compute Var ψ(θ) for the angle between two uniform points, if it is known.
+
+        Define this if the series converges slowly. The asymptotic null distribution
+        then accounts for the terms that it does not sum.
+
+        Parameters
+        ----------
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        float or None
+            The variance. By default None, for unknown.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> sl.Stereographic().pair_variance(q=2)  # so Theorem 1 excludes S²
+        inf
+        """
         return None
 
     def null_mean(self, q: int) -> float:
-        """A constant that is added to the statistic, and so is its null mean."""
+        """Give the constant that is added to the statistic, which is its null mean.
+
+        It lets a classical statistic keep its published form, as a V-statistic.
+
+        Parameters
+        ----------
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        float
+            The constant. By default 0.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> sl.Rayleigh().null_mean(q=2)  # the mean of a χ² on 3 degrees of freedom
+        3
+        """
         return 0.0
 
     def __call__(self, theta: ArrayLike, q: int = 2) -> Floats:
-        return self._function(np.asarray(theta, float), dimension_for(self, q))[()]
+        """Evaluate ψ.
+
+        Parameters
+        ----------
+        theta : array_like or astropy angle
+            Angles in [0, π]. Plain numbers are radians.
+        q : int, default 2
+            The dimension of the sphere.
+
+        Returns
+        -------
+        float or ndarray
+            The value of ψ at each angle.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import stereolib as sl
+        >>> sl.Stereographic()(np.radians([60, 90])).round(3)
+        array([1.732, 1.   ])
+        """
+        theta = as_floats("theta", theta, "rad")
+        return self._function(theta, dimension_for(self, q))[()]
 
     def weights(self, k: ArrayLike, q: int) -> Floats:
-        """The Sobolev weights w_{k,q}. `k` may be an array.
+        """Compute the Sobolev weights w_{k,q} of equation (6).
 
+        Parameters
+        ----------
+        k : int or array_like of int
+            Degrees, from 0.
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        float or ndarray
+            The weight of each degree in the asymptotic null distribution, equation (9).
+
+        Examples
+        --------
         >>> import stereolib as sl
-        >>> sl.Stereographic(0).weights([1, 2], 3).round(4)
+        >>> sl.Stereographic(0).weights([1, 2], q=3).round(4)
         array([0.4244, 0.1415])
         """
         sign, log_size = self.log_weights(_degrees(k), dimension_for(self, q))
         return (sign * np.exp(log_size))[()]
 
     def coefficients(self, k: ArrayLike, q: int) -> Floats:
-        """The Gegenbauer coefficients b_{k,q}. `k` may be an array.
+        """Compute the Gegenbauer coefficients b_{k,q} of equation (5).
 
-        On the circle they are the Chebyshev coefficients.
+        Parameters
+        ----------
+        k : int or array_like of int
+            Degrees, from 0.
+        q : int
+            The dimension of the sphere.
 
+        Returns
+        -------
+        float or ndarray
+            The coefficient of each degree. On the circle, the Chebyshev coefficient.
+
+        Examples
+        --------
+        >>> import numpy as np
         >>> import stereolib as sl
-        >>> sl.Stereographic(0).coefficients([0, 1], 2) / np.pi
+        >>> sl.Stereographic(0).coefficients([0, 1], q=2) / np.pi
         array([0.5 , 0.75])
         """
         k, q = _degrees(k), dimension_for(self, q)
@@ -133,6 +338,7 @@ class Kernel(ABC):
 
 
 def _degrees(k: ArrayLike) -> Integers:
+    refuse_masked("k", k)
     k = np.asarray(k)
     if k.dtype.kind not in "iuf" or not np.all((k >= 0) & (k < 2**62) & (k == k // 1)):
         raise ValueError(f"The degree k must be a whole number ≥ 0, not {k}.")
@@ -177,6 +383,7 @@ def dimension_for(kernel: Any, q: Any) -> int:
 
 
 def is_built_in(kernel: Kernel) -> bool:
+    """Whether the kernel, and any that it wraps, is of a class of this package."""
     if not type(kernel).__module__.startswith(f"{__package__}."):
         return False
     parts = [value for value in vars(kernel).values() if isinstance(value, Kernel)]
@@ -202,5 +409,6 @@ def cache_built_in(function: Callable[..., Any]) -> Any:
 
 
 def signed_log(x: Floats) -> LogWeights:
+    """The sign of x, and log |x|."""
     with np.errstate(divide="ignore"):
         return np.sign(x), np.log(np.abs(x))

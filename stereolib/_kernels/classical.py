@@ -1,5 +1,7 @@
 """The classical tests of Ajne and Giné, and Riesz's family."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -16,9 +18,10 @@ from .pieces import approximate
 
 
 class Classical(Kernel):
-    """A kernel with a kink, whose statistic is published with the pairs i = j in it.
+    """A kernel with a kink, published as a V-statistic: with the pairs i = j in it.
 
-    The kink makes its series converge slowly, so the limit law needs its variance.
+    The kink makes its series converge slowly, so the asymptotic null distribution
+    needs its variance.
     """
 
     def null_mean(self, q: int) -> float:
@@ -38,19 +41,39 @@ def variance(kernel: Kernel, q: int) -> float:
     return float(np.sum(mass * (pieces(theta) - kernel.pair_mean(q)) ** 2))
 
 
-def _only(degrees: np.ndarray, logs: Floats) -> LogWeights:
+def _positive_at(degrees: np.ndarray, logs: Floats) -> LogWeights:
     """Positive weights at these degrees, and 0 at the others."""
     return np.where(degrees, 1.0, 0.0), np.where(degrees, logs, -np.inf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ajne(Classical):
-    """Ajne's test (1968): ψ(θ) = 1/4 - θ/2π. It counts the points in hemispheres.
+    """The kernel of Ajne's test, ψ(θ) = 1/4 - θ/2π.
 
-    Its even weights are 0, so it is blind to an axis or a belt.
+    The statistic, (1/n) Σ_{i,j} ψ(θ_ij), compares the number of points in every
+    hemisphere with n/2. H₀ is uniformity. The even weights are 0, so the test is
+    consistent against the distributions that are not antipodally symmetric, and not
+    against a bipolar or girdle one.
 
-    >>> Ajne().weights([1, 2, 3], q=1) * np.pi**2
-    array([1.        , 0.        , 0.11111111])
+    See Also
+    --------
+    GineG : Its complement, with only even weights.
+    GineF : The omnibus sum of the two.
+
+    References
+    ----------
+    Ajne, B. (1968). A simple test for uniformity of a circular distribution.
+    Biometrika, 55, 343-354.
+
+    Prentice, M. J. (1978). On invariant tests of uniformity for directions and
+    orientations. The Annals of Statistics, 6, 169-176.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.sample.von_mises_fisher(200, q=2, kappa=1, rng=1)
+    >>> sl.uniformity_test(x, sl.Ajne()).pvalue < 0.001
+    True
     """
 
     def psi(self, theta: Floats, q: int) -> Floats:
@@ -58,7 +81,7 @@ class Ajne(Classical):
 
     def log_weights(self, k: Integers, q: int) -> LogWeights:
         root = log_beta(np.maximum(k, 1) / 2, (q + 1) / 2) - math.log(2 * math.pi)
-        return _only(k % 2 == 1, 2 * root)
+        return _positive_at(k % 2 == 1, 2 * root)
 
 
 def _gine_factor(q: int) -> float:
@@ -68,12 +91,31 @@ def _gine_factor(q: int) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GineG(Classical):
-    """Giné's test G (1975): ψ(θ) = (1 - sin θ / E sin θ)/2.
+    """The kernel of Giné's test G, ψ(θ) = (1 - sin θ / E sin θ)/2.
 
-    Its odd weights are 0: it is the classical test for axes.
+    The statistic is (1/n) Σ_{i,j} ψ(θ_ij), and H₀ is uniformity. The odd weights are 0,
+    which makes it the classical test for axes: it is consistent against every other
+    antipodally symmetric distribution, and not against one with only odd harmonics.
 
-    >>> GineG().weights([1, 2], q=2)
-    array([0.    , 0.0625])
+    See Also
+    --------
+    Ajne : Its complement, with only odd weights.
+    GineF : The omnibus sum of the two.
+
+    References
+    ----------
+    Giné, E. (1975). Invariant tests for uniformity on compact Riemannian manifolds
+    based on Sobolev norms. The Annals of Statistics, 3, 1243-1266.
+
+    Prentice, M. J. (1978). On invariant tests of uniformity for directions and
+    orientations. The Annals of Statistics, 6, 169-176.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> girdle = sl.sample.watson(200, q=2, kappa=-3, rng=1)
+    >>> sl.uniformity_test(girdle, sl.GineG()).pvalue < 0.001
+    True
     """
 
     def psi(self, theta: Floats, q: int) -> Floats:
@@ -83,15 +125,35 @@ class GineG(Classical):
         less = np.maximum(k - 1, 1)
         factor = _gine_factor(q) * less / (2 * math.pi * (k + q))
         logs = np.log(factor) + 2 * log_beta(less / 2, (q + 1) / 2)
-        return _only((k % 2 == 0) & (k > 0), logs)
+        return _positive_at((k % 2 == 0) & (k > 0), logs)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GineF(Classical):
-    """Giné's test F (1975), which is 4 `Ajne` + `GineG` and sees every departure.
+    """The kernel of Giné's test F, which is 4 times `Ajne` plus `GineG`.
 
-    >>> GineF().weights([1, 2], q=2)
-    array([0.25  , 0.0625])
+    H₀ is uniformity, and the test is omnibus: consistent against every other
+    distribution. The statistic is (1/n) Σ_{i,j} ψ(θ_ij).
+
+    See Also
+    --------
+    Ajne : Its odd part.
+    GineG : Its even part.
+
+    References
+    ----------
+    Giné, E. (1975). Invariant tests for uniformity on compact Riemannian manifolds
+    based on Sobolev norms. The Annals of Statistics, 3, 1243-1266.
+
+    Prentice, M. J. (1978). On invariant tests of uniformity for directions and
+    orientations. The Annals of Statistics, 6, 169-176.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> girdle = sl.sample.watson(200, q=2, kappa=-3, rng=1)
+    >>> sl.uniformity_test(girdle, sl.GineF()).pvalue < 0.001
+    True
     """
 
     def psi(self, theta: Floats, q: int) -> Floats:
@@ -99,19 +161,41 @@ class GineF(Classical):
 
     def log_weights(self, k: Integers, q: int) -> LogWeights:
         odd, even = Ajne().log_weights(k, q)[1], GineG().log_weights(k, q)[1]
-        return _only(k > 0, np.maximum(math.log(4) + odd, even))
+        return _positive_at(k > 0, np.maximum(math.log(4) + odd, even))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Riesz(Classical):
-    """ψ = -r^s, where r = 2 sin(θ/2) is the chord, for 0 ≤ s ≤ 2.
+    """The Riesz kernel, ψ(θ) = -r^s, where r = 2 sin(θ/2) is the chord.
 
-    s = 1 is Bakshaev's test (2010), and s = 2 is Rayleigh's over (q + 1)/2. At s = 0,
-    ψ = -log r. That is Pycke's test (2007) up to a factor; it is infinite at repeated
-    points, and its statistic is centred.
+    H₀ is uniformity. For s < 2 the test is omnibus: consistent against every other
+    distribution. The statistic is n E r^s - (1/n) Σ_{i,j} r_ij^s.
 
-    >>> Riesz(0).weights([1, 2, 3], q=2) * 24
-    array([6., 2., 1.])
+    Parameters
+    ----------
+    s : float, default 1
+        From 0 to 2. At 1 this is Bakshaev's test, and at 2 Rayleigh's. At 0,
+        ψ = -log r, which gives Pycke's test. That kernel is infinite at repeated
+        points, so its statistic leaves out i = j, and is centred.
+
+    See Also
+    --------
+    ProjectedCvM : On S², the same test as s = 1.
+
+    References
+    ----------
+    Bakshaev, A. (2010). N-distance tests of uniformity on the hypersphere. Nonlinear
+    Analysis: Modelling and Control, 15, 15-28.
+
+    Pycke, J.-R. (2007). A decomposition for invariant tests of uniformity on the
+    sphere. Proceedings of the American Mathematical Society, 135, 2983-2993.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.sample.von_mises_fisher(200, q=2, kappa=1, rng=1)
+    >>> sl.uniformity_test(x, sl.Riesz(s=1)).pvalue < 0.001
+    True
     """
 
     s: Annotated[float, "from 0 to 2"] = 1.0
@@ -144,7 +228,7 @@ class Riesz(Classical):
         return self.s == 0
 
     def pair_mean(self, q: int) -> float:
-        # r²/4 has the law Beta(q/2, q/2).
+        # r²/4 has the distribution Beta(q/2, q/2).
         if self.s == 0:
             return (special.digamma(q) - special.digamma(q / 2)) / 2 - math.log(2)
         half = self.s / 2

@@ -1,4 +1,4 @@
-"""A kernel's even part, which cannot tell x from -x: the kernel for axes."""
+"""A kernel's even part, which is the same at x and -x: the kernel for axes."""
 
 from dataclasses import dataclass
 
@@ -34,9 +34,7 @@ class Even(Kernel):
     def infinite_at_0(self) -> bool:
         return self.whole.infinite_at_0 or self.whole.infinite_at_pi
 
-    @property
-    def infinite_at_pi(self) -> bool:
-        return self.infinite_at_0
+    infinite_at_pi = infinite_at_0
 
     def pair_mean(self, q: int) -> float:
         return self.whole.pair_mean(q)
@@ -46,12 +44,11 @@ class Even(Kernel):
 
     def check_dimension(self, q: int) -> None:
         self.whole.check_dimension(q)
-        sign, log_size = self.log_weights(
-            np.arange(1, (self.last_degree or 512) + 1), q
-        )
+        k = np.arange(1, (self.last_degree or 512) + 1)
+        sign, log_size = self.log_weights(k, q)
         if not np.any((sign != 0) & (log_size > -np.inf)):
             raise ValueError(
-                f"{self.whole} has no even part, so it sees nothing of axes. Use "
+                f"{self.whole} has no even part, so it has no power for axes. Use "
                 "`Stereographic()` with `a=1`, or `Bingham()`."
             )
 

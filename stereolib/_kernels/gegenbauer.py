@@ -32,13 +32,13 @@ def log_beta(a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def coefficient_factor(k: ArrayLike, q: int) -> Floats:
-    """b_{k,q} / w_{k,q}."""
+    """b_{k,q} / w_{k,q}, from equation (6)."""
     k = np.asarray(k, float)
     return 1 + 2 * k / (q - 1) if q > 1 else np.where(k > 0, 2.0, 1.0)
 
 
 def log_dimension(k: ArrayLike, q: int) -> Floats:
-    """log d_{k,q}, the log of the number of degree-k harmonics on S^q."""
+    """log d_{k,q} of equation (4), which counts the degree-k harmonics on S^q."""
     k = np.asarray(k, float)
     result = np.log(coefficient_factor(k, q))
     if q > 1:
@@ -47,12 +47,12 @@ def log_dimension(k: ArrayLike, q: int) -> Floats:
 
 
 def dimension(k: int, q: int) -> int:
-    """d_{k,q}, exactly."""
+    """d_{k,q} of equation (4), exactly."""
     return math.comb(k + q, q) - (math.comb(k + q - 2, q) if k > 1 else 0)
 
 
 def polynomials(c: Floats, q: int, degree: int) -> Iterator[Floats]:
-    """P_1(c), ..., P_degree(c)."""
+    """P_1(c), ..., P_degree(c), by their three-term recurrence."""
     older, last = np.ones_like(c), c
     for k in range(1, degree + 1):
         yield last
@@ -60,7 +60,7 @@ def polynomials(c: Floats, q: int, degree: int) -> Iterator[Floats]:
 
 
 def mean_cotangent(q: int) -> float:
-    """E cot(θ/2) under uniformity, correctly rounded but for one factor of π.
+    """E cot(θ/2), equation (3) at a = 0, correctly rounded but for one factor of π.
 
     The statistic subtracts n - 1 times this, so its last digit matters.
     """
@@ -84,7 +84,7 @@ def angle_quadrature(q: int, step: float = 0.02) -> tuple[Floats, Floats]:
 
 
 def angle_nodes(edges: Floats, q: int) -> tuple[Floats, Floats]:
-    """Nodes θ and their probabilities, by Gauss's rule between each two `edges`."""
+    """Nodes θ and their probabilities, by Gauss-Legendre between each two `edges`."""
     nodes, sizes = np.polynomial.legendre.leggauss(16)
     widths = np.diff(edges)[:, None]
     theta = (edges[:-1, None] + widths * (nodes + 1) / 2).ravel()

@@ -1,4 +1,4 @@
-"""A function of the angle as polynomials on many pieces, to nearly every digit.
+"""A function of the angle as a piecewise Chebyshev series, to nearly every digit.
 
 A piece is halved until its polynomial fits, so the pieces crowd round a kink or a jump.
 That one form serves to integrate a kernel, and to evaluate it in compiled code.
@@ -23,9 +23,19 @@ _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, DEGREE)).T
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
+    """A piecewise polynomial on [0, π]. Two are equal if their numbers are."""
+
     edges: Floats
     coefficients: Floats  # Chebyshev's, a row for each piece
     ends: Floats  # the values at 0 and π
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pieces) and all(
+            map(np.array_equal, vars(self).values(), vars(other).values())
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.edges.tobytes())
 
     def __call__(self, theta: Floats) -> Floats:
         inner = np.clip(theta, FIRST, LAST)
@@ -45,22 +55,22 @@ class Pieces:
 
 
 def approximate(
-    function: Callable[[Floats], Floats], name: str, even: int = 256
+    function: Callable[[Floats], Floats], name: str, count: int = 256
 ) -> Pieces:
-    """Start from `even` equal pieces, and ever smaller ones towards 0 and π."""
+    """Start from `count` equal pieces, and ever smaller ones towards 0 and π."""
     gaps = 2.0 ** -np.arange(1, 61)
-    edges = np.union1d(np.linspace(0, np.pi, even + 1), [*gaps, *(np.pi - gaps[:20])])
+    edges = np.union1d(np.linspace(0, np.pi, count + 1), [*gaps, *(np.pi - gaps[:20])])
     edges = np.clip(edges[1:], FIRST, LAST)
     low, high = edges[:-1], edges[1:]
     coefficients = _fit(function, name, low, high)
-    middling = np.median(np.abs(coefficients[np.abs(low - np.pi / 2) < 0.3, 0]))
+    typical = np.median(np.abs(coefficients[np.abs(low - np.pi / 2) < 0.3, 0]))
     for _ in range(60):
         sizes, widths = np.abs(coefficients), high - low
         error = sizes[:, -3:].max(axis=1)
-        size = np.maximum(sizes.sum(axis=1), max(middling, 1e-290))
+        size = np.maximum(sizes.sum(axis=1), max(typical, 1e-290))
         # θ itself is rounded. That limits what a steep piece, or a jump, can reach.
-        blur = 1e-15 * high / widths * sizes[:, 1:].sum(axis=1)
-        misfit = np.where(error > TOLERANCE * size + blur, error / size * widths, 0)
+        noise = 1e-15 * high / widths * sizes[:, 1:].sum(axis=1)
+        misfit = np.where(error > TOLERANCE * size + noise, error / size * widths, 0)
         # Only the worst are halved, since noise in the function would never end.
         worst = np.argsort(-misfit)[:200]
         worst = worst[misfit[worst] > 0]
@@ -68,9 +78,8 @@ def approximate(
             break
         middle = (low[worst] + high[worst]) / 2
         coefficients[worst] = _fit(function, name, low[worst], middle)
-        coefficients = np.vstack(
-            [coefficients, _fit(function, name, middle, high[worst])]
-        )
+        upper_halves = _fit(function, name, middle, high[worst])
+        coefficients = np.vstack([coefficients, upper_halves])
         low, high = np.append(low, middle), np.append(high, high[worst])
         high[worst] = middle
     else:
@@ -88,11 +97,11 @@ def approximate(
 def _fit(
     function: Callable[[Floats], Floats], name: str, low: Floats, high: Floats
 ) -> Floats:
+    """The Chebyshev coefficients of the function on each interval (low, high)."""
     theta = low[:, None] + (high - low)[:, None] * (_NODES + 1) / 2
     with np.errstate(all="ignore"):
         values = function(theta.ravel()).reshape(theta.shape)
-    if not np.isfinite(values).all():
-        wrong = ~np.isfinite(values)
+    if (wrong := ~np.isfinite(values)).any():
         raise ValueError(
             f"{name} is {values[wrong][0]:g} at θ = {theta[wrong][0]:.6g}, but must be "
             "finite between 0 and π. If it is written with 1 - cos θ, which rounds to "

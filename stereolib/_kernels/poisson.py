@@ -1,5 +1,7 @@
 """The Poisson kernel."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Annotated
@@ -13,12 +15,34 @@ from .base import Kernel, LogWeights
 
 @dataclass(frozen=True, eq=False)
 class Poisson(Kernel):
-    """ψ(θ) = ((1 - ρ) / √(1 - 2ρ cos θ + ρ²))^(q+1), for 0 < ρ < 1.
+    """The Poisson kernel, ψ(θ) = ((1 - ρ) / √(1 - 2ρ cos θ + ρ²))^(q+1).
 
-    The larger `rho`, the finer the structure that the test looks at.
+    H₀ is uniformity, and the test is omnibus: consistent against every other
+    distribution. The weights are in proportion to ρ^k. The kernel is bounded, so it
+    allows repeated points, and it works on the circle too.
 
-    >>> Poisson(0.5).weights([0, 1, 2], q=2) * 24
-    array([4., 2., 1.])
+    Parameters
+    ----------
+    rho : float, default 0.5
+        Strictly between 0 and 1. Near 0 the test tends to Rayleigh's; the larger it
+        is, the finer the structure that the test is sensitive to.
+
+    See Also
+    --------
+    Softmax : Another smooth omnibus kernel.
+    kfold_test : Choose ρ by cross-validation.
+
+    References
+    ----------
+    Fernández-de-Marcos, A. and García-Portugués, E. (2023). On new omnibus tests of
+    uniformity on the hypersphere. TEST, 32, 1508-1529.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.sample.von_mises_fisher(200, q=2, kappa=1, rng=1)
+    >>> sl.uniformity_test(x, sl.Poisson(rho=0.3)).pvalue < 0.001
+    True
     """
 
     rho: Annotated[float, "between 0 and 1"] = 0.5

@@ -1,18 +1,21 @@
 """Polynomial kernels, given by their weights: Rayleigh's, Bingham's and any other."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._points.checks import as_floats
 from .._support.types import Floats, Integers
 from . import gegenbauer
 from .base import Kernel, LogWeights, signed_log
 
 
 def series_terms(kernel: Kernel, q: int, degree: int) -> Floats:
-    """w_k d_k for k = 1, ..., `degree`: what multiplies each P_k in ψ."""
+    """w_k d_k for k = 1, ..., `degree`: the coefficient of each P_k in ψ."""
     k = np.arange(1, degree + 1)
     sign, log_size = kernel.log_weights(k, q)
     log_size = log_size + gegenbauer.log_dimension(k, q)
@@ -32,18 +35,47 @@ def series_sum(kernel: Kernel, theta: Floats, q: int, degree: int) -> Floats:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Sobolev(Kernel):
-    """The kernel with weights w_1, ..., w_K, centred like T_{n,K}.
+    """The kernel of the Sobolev test with a finite list of weights.
+
+    ψ(θ) = Σ_k w_k d_k P_k(cos θ), where P_k is the Gegenbauer polynomial with
+    P_k(1) = 1, and d_k counts the spherical harmonics of degree k. The statistic is
+    centred, as T_{n,K} is, and takes time linear in n.
+
+    H₀ is uniformity. With no negative weight, the test is consistent against the
+    distributions that have a harmonic of some degree with w_k > 0, and no others.
+
+    Parameters
+    ----------
+    weights : array_like
+        The weights w_1, ..., w_K of equation (6), not all zero.
+
+    See Also
+    --------
+    Rayleigh : Degree 1 alone.
+    Bingham : Degree 2 alone.
+
+    References
+    ----------
+    Giné, E. (1975). Invariant tests for uniformity on compact Riemannian manifolds
+    based on Sobolev norms. The Annals of Statistics, 3, 1243-1266.
 
     Examples
     --------
-    >>> Sobolev([1, 0, 0.5]).weights([0, 1, 2, 3, 4], q=2)
-    array([0. , 1. , 0. , 0.5, 0. ])
+    The vertices of a tetrahedron show first at degree 3.
+
+    >>> import numpy as np
+    >>> import stereolib as sl
+    >>> vertices = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / 3**0.5
+    >>> x = np.repeat(vertices, 50, axis=0)
+    >>> kernels = sl.Sobolev([1, 1]), sl.Sobolev([1, 1, 1])
+    >>> [sl.uniformity_test(x, kernel).pvalue < 0.001 for kernel in kernels]
+    [False, True]
     """
 
     _values: tuple[float, ...]
 
     def __init__(self, weights: Annotated[ArrayLike, "w_1, w_2, ..."]) -> None:
-        values = np.asarray(weights, float)
+        values = as_floats("weights", weights)
         if values.ndim != 1 or not np.isfinite(values).all() or not values.any():
             raise ValueError(
                 "weights must be a list of finite numbers w_1, ..., w_K, not all zero; "
@@ -66,10 +98,28 @@ class Sobolev(Kernel):
 
 
 class Rayleigh(Sobolev):
-    """Rayleigh's test of a zero mean: (q + 1) n ‖mean‖², with limit χ²_{q+1}.
+    """The kernel of Rayleigh's test, ψ(θ) = (q + 1) cos θ.
 
-    >>> Rayleigh().weights([1, 2], q=2)
-    array([1., 0.])
+    The statistic is (q + 1) n ‖m‖², where m is the sample's mean vector. Under H₀,
+    uniformity, it is asymptotically χ² on q + 1 degrees of freedom. The test is
+    consistent against the distributions whose mean vector is not 0, and no others.
+
+    See Also
+    --------
+    Bingham : For bipolar and girdle alternatives.
+    Stereographic : An omnibus test.
+
+    References
+    ----------
+    Lord Rayleigh (1919). On the problem of random vibrations, and of random flights in
+    one, two, or three dimensions. Philosophical Magazine, 37, 321-347.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.sample.von_mises_fisher(200, q=2, kappa=1, rng=1)
+    >>> sl.uniformity_test(x, sl.Rayleigh()).pvalue < 0.001
+    True
     """
 
     def __init__(self) -> None:
@@ -83,10 +133,29 @@ class Rayleigh(Sobolev):
 
 
 class Bingham(Sobolev):
-    """Bingham's test of an isotropic scatter matrix, with limit χ²_{q(q+3)/2}.
+    """The kernel of Bingham's test, the Sobolev test of degree 2.
 
-    >>> Bingham().weights([1, 2], q=2)
-    array([0., 1.])
+    With p = q + 1 and the scatter matrix S = (1/n) Σ x xᵀ, the statistic is
+    n p (p + 2) (tr S² - 1/p)/2. Under H₀, uniformity, it is asymptotically χ² on
+    q (q + 3)/2 degrees of freedom. The test is consistent against the distributions
+    with E x xᵀ ≠ I/p, such as bipolar and girdle ones, and no others.
+
+    See Also
+    --------
+    Rayleigh : For unimodal alternatives.
+    GineG : An omnibus test for axes.
+
+    References
+    ----------
+    Bingham, C. (1974). An antipodally symmetric distribution on the sphere. The Annals
+    of Statistics, 2, 1201-1225.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> girdle = sl.sample.watson(200, q=2, kappa=-3, rng=1)
+    >>> sl.uniformity_test(girdle, sl.Bingham()).pvalue < 0.001
+    True
     """
 
     def __init__(self) -> None:

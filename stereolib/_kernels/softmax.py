@@ -1,5 +1,7 @@
 """The Softmax kernel."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,12 +18,34 @@ from .base import Kernel, LogWeights, signed_log
 
 @dataclass(frozen=True, eq=False)
 class Softmax(Kernel):
-    """ψ(θ) = exp(κ (cos θ - 1)), for 0 < κ < 10^8.
+    """The softmax (von Mises-Fisher) kernel, ψ(θ) = exp(κ (cos θ - 1)).
 
-    The larger `kappa`, the finer the structure that the test looks at.
+    H₀ is uniformity, and the test is omnibus: consistent against every other
+    distribution. The kernel is bounded, so it allows repeated points. It is the
+    Gaussian kernel of the chord, with a bandwidth of 1/√κ.
 
-    >>> print(Softmax(1).weights(0, q=2).round(6), (np.sinh(1) / np.e).round(6))
-    0.432332 0.432332
+    Parameters
+    ----------
+    kappa : float, default 1
+        Strictly between 0 and 10^8. Near 0 the test tends to Rayleigh's; the larger it
+        is, the finer the structure that the test is sensitive to.
+
+    See Also
+    --------
+    Poisson : Another smooth omnibus kernel.
+    kfold_test : Choose κ by cross-validation.
+
+    References
+    ----------
+    Fernández-de-Marcos, A. and García-Portugués, E. (2023). On new omnibus tests of
+    uniformity on the hypersphere. TEST, 32, 1508-1529.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> x = sl.sample.von_mises_fisher(200, q=2, kappa=1, rng=1)
+    >>> sl.uniformity_test(x, sl.Softmax(kappa=2)).pvalue < 0.001
+    True
     """
 
     kappa: Annotated[float, "above 0"] = 1.0

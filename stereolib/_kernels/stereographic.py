@@ -1,4 +1,6 @@
-"""The paper's kernel, and Proposition 1."""
+"""The paper's kernel: equations (2) and (3), and Proposition 1."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
@@ -15,21 +17,46 @@ from .sobolev import series_sum
 
 @dataclass(frozen=True, eq=False)
 class Stereographic(Kernel):
-    """ψ(θ) = cot(θ/2) + a tan(θ/2), which gives the paper's T_n(a), for q ≥ 2.
+    """The kernel of the stereographic test, ψ(θ) = cot(θ/2) + a tan(θ/2), for q ≥ 2.
+
+    cot(θ/2) is the length of the stereographic projection of one point from another, so
+    a = 0 gives P_n of equation (1), centred. The statistic is that of equation (2)::
+
+        T_n(a) = (2/n) Σ_{i<j} ψ(θ_ij) - (n - 1) E ψ
+
+    H₀ is uniformity. For -1 < a < 1 the test is omnibus: consistent against every
+    other square-integrable density. At a = 1 it is not consistent against densities
+    with only odd harmonics, nor at a = -1 against antipodally symmetric ones. ψ is
+    infinite at repeated points and, unless a = 0, at antipodal ones.
 
     Parameters
     ----------
-    a : float in [-1, 1]
-        0 sees every departure from uniformity. 1 sees only the even harmonics (axial
-        and antipodal structure), and -1 only the odd ones (lopsidedness).
+    a : float, default 0
+        From -1 to 1. Even degrees have weights in proportion to 1 + a, and odd ones
+        to 1 - a. A positive value is sensitive to nearly antipodal pairs.
     truncation : int, optional
-        Keep only the degrees up to K, which gives T_{n,K}(a). That kernel is bounded,
-        so it allows repeated points.
+        The last degree K to keep, which gives T_{n,K}(a). That kernel is bounded, so
+        it allows repeated points, but it is not omnibus.
+
+    See Also
+    --------
+    uniformity_test : Run the test.
+    adaptive_test : Combine a = -1 and a = 1.
+    kfold_test : Choose a by cross-validation.
+
+    References
+    ----------
+    Fernández-de-Marcos, A. and García-Portugués, E. (2024). A stereographic test of
+    spherical uniformity. Statistics & Probability Letters, 215, 110218.
 
     Examples
     --------
-    >>> print(Stereographic(a=1)(np.pi / 2).round(12))
-    2.0
+    Only a positive a rejects for nearly antipodal pairs.
+
+    >>> import stereolib as sl
+    >>> x = sl.sample.uad(200, q=2, theta=0.05, rng=1)
+    >>> [sl.uniformity_test(x, sl.Stereographic(a)).pvalue < 0.01 for a in (0, 1)]
+    [False, True]
     """
 
     a: Annotated[float, "from -1 to 1"] = 0.0
@@ -39,10 +66,9 @@ class Stereographic(Kernel):
         object.__setattr__(self, "a", real("a", self.a, -1, 1) + 0.0)
         if self.truncation is None:
             return
-        if self.a == 1:  # degree 1 has no weight
-            degree = integer("truncation at a = 1", self.truncation, 2)
-        else:
-            degree = integer("truncation", self.truncation, 1)
+        # At a = 1, degree 1 has no weight.
+        name, least = ("truncation at a = 1", 2) if self.a == 1 else ("truncation", 1)
+        degree = integer(name, self.truncation, least)
         object.__setattr__(self, "truncation", degree)
 
     def __repr__(self) -> str:
@@ -57,7 +83,7 @@ class Stereographic(Kernel):
             return 1 / tangent + self.a * tangent
 
     def log_weights(self, k: Integers, q: int) -> LogWeights:
-        # Proposition 1, with α_{m,q} = B(m + 1/2, λ)² / 2π.
+        # Equations (7) and (8) put into (6), with α_{m,q} = B(m + 1/2, λ)² / 2π.
         factor = np.where(k % 2, (1 - self.a) * k / (k + q - 1), 1 + self.a)
         if self.truncation:
             factor = np.where(k <= self.truncation, factor, 0.0)
@@ -86,7 +112,7 @@ class Stereographic(Kernel):
             )
 
     def pair_mean(self, q: int) -> float:
-        return (1 + self.a) * gegenbauer.mean_cotangent(q)
+        return (1 + self.a) * gegenbauer.mean_cotangent(q)  # equation (3)
 
     def pair_variance(self, q: int) -> float | None:
         if self.truncation:

@@ -1,9 +1,12 @@
-"""Laws of the statistic: the limit, and the finite-n approximation."""
+"""Distributions of the statistic: asymptotic, and the finite-sample approximation."""
+
+from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, cache_built_in, dimension_for, is_untruncated
+from .._points.checks import as_floats
 from .._support.arguments import integer
 from .._support.types import Floats
 from .asymptotic import AsymptoticDistribution
@@ -18,11 +21,11 @@ MAX_N, MAX_Q = 10**9, 10**4
 def distribution(
     kernel: Kernel, q: int, n: int | None, mean_shifts: Floats | None = None
 ) -> Distribution:
-    """The law in which ξ_k w_k = mean_shifts[k - 1]; with None, the null law."""
+    """Equation (9); or, given ξ_k w_k = mean_shifts[k - 1], equation (11)."""
     if n is None and is_untruncated(kernel) and q == 2:
         raise ValueError(
-            "On S² the untruncated stereographic statistic has infinite variance, and "
-            'Theorem 1 gives it no limit law. Use `method="finite-n"` (which is n= in '
+            "On S² the untruncated stereographic statistic has infinite variance, so "
+            'Theorem 1 does not apply. Use `method="finite-n"` (which is n= in '
             "null_distribution), or a kernel with `truncation=6`, say."
         )
     series = null_series(kernel, q)
@@ -31,23 +34,20 @@ def distribution(
     if mean_shifts is not None:
         series = series.under(mean_shifts)
     if n is None:
-        return AsymptoticDistribution(
-            f"limit law of {kernel} on S^{q}", series, kernel.null_mean(q)
-        )
+        name = f"asymptotic distribution of {kernel} on S^{q}"
+        return AsymptoticDistribution(name, series, kernel.null_mean(q))
     if not is_untruncated(kernel):
         raise ValueError(
-            "The finite-n law is for the untruncated stereographic kernel. For "
-            f'{kernel} use the limit law (`method="asymptotic"`) or Monte Carlo.'
+            "The finite-sample approximation is for the untruncated stereographic "
+            f'kernel. For {kernel} use `method="asymptotic"` or Monte Carlo.'
         )
     if not MIN_N <= n <= MAX_N or q > MAX_Q:
         raise ValueError(
-            f"The finite-n law is shown to hold for {MIN_N} ≤ n ≤ {MAX_N:,} and "
-            f"q ≤ {MAX_Q:,}, not for n = {n} and q = {q}. Use Monte Carlo: "
-            '`method="monte-carlo"`.'
+            f"The finite-sample approximation needs {MIN_N} ≤ n ≤ {MAX_N:,} and "
+            f'q ≤ {MAX_Q:,}, not n = {n} and q = {q}. Use `method="monte-carlo"`.'
         )
-    return FiniteSampleDistribution(
-        f"law of {kernel} on S^{q} at n = {n}", kernel, q, n, series
-    )
+    name = f"distribution of {kernel} on S^{q} at n = {n}"
+    return FiniteSampleDistribution(name, kernel, q, n, series)
 
 
 _cached_distribution = cache_built_in(distribution)
@@ -60,22 +60,42 @@ def null_distribution(
     *,
     noncentrality: ArrayLike | None = None,
 ) -> Distribution:
-    """The law of the statistic for uniform points on S^q.
+    """Give the distribution of a kernel's statistic for uniform points on S^q.
+
+    The asymptotic null distribution is that of Theorem 1, equation (9)::
+
+        Σ_k w_k (Y_k - d_k) + kernel.null_mean(q)
+
+    where the Y_k are independent χ² variables on d_k degrees of freedom, and the w_k
+    are the kernel's weights. It is computed with relative accuracy in both tails.
 
     Parameters
     ----------
     kernel : Kernel
+        The test, such as `Stereographic()`.
     q : int
-        The sphere's dimension: one less than the number of coordinates.
+        The dimension of the sphere: one less than the number of coordinates.
     n : int, optional
-        Without it, the limit law (Theorem 1), accurate far into both tails. With it,
-        an approximation at that sample size for the untruncated stereographic kernel,
-        which also covers S². It needs n ≥ 30, and rests on simulation, not proof.
+        By default, the asymptotic distribution. With n ≥ 30, the finite-sample
+        approximation for the untruncated stereographic kernel, which needs it on S².
+        That rests on simulation, not proof.
     noncentrality : array_like, optional
-        ξ_1, ξ_2, ...: makes the χ² of each degree non-central, as in Theorem 2.
+        The non-centrality parameters ξ_1, ξ_2, ... of the Y_k, as in equation (11).
+
+    Returns
+    -------
+    Distribution
+        With the methods `sf`, `cdf`, `pdf`, `isf` and `ppf`.
+
+    See Also
+    --------
+    statistic : The statistic itself.
+    stereolib.simulate.null_statistics : Its null distribution by Monte Carlo.
 
     Examples
     --------
+    The critical value at a significance level of 5%, and two p-values:
+
     >>> import stereolib as sl
     >>> print(sl.null_distribution(sl.Stereographic(), q=3).isf(0.05).round(4))
     2.9549
@@ -86,7 +106,7 @@ def null_distribution(
     n = None if n is None else integer("n", n, 2)
     if noncentrality is None:
         return _cached_distribution(kernel, q, n)
-    xi = np.asarray(noncentrality, float)
+    xi = as_floats("noncentrality", noncentrality)
     if xi.ndim != 1 or not np.all((xi >= 0) & (xi < np.inf)):
         raise ValueError(f"noncentrality must list ξ_1, ξ_2, ..., each ≥ 0; got {xi}.")
     return distribution(kernel, q, n, xi * kernel.weights(np.arange(1, xi.size + 1), q))

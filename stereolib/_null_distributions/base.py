@@ -1,4 +1,6 @@
-"""What every law offers."""
+"""What every distribution of a statistic offers."""
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -6,11 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._points.checks import as_floats
 from .._support.types import Floats
 
 
 class Distribution(ABC):
-    """The law of a statistic. Each method takes a number or an array."""
+    """The distribution of a test statistic T, as `null_distribution` returns it.
+
+    Its methods are named as those of a frozen distribution in `scipy.stats`.
+
+    Examples
+    --------
+    Rayleigh's statistic on S² is asymptotically χ² on 3 degrees of freedom.
+
+    >>> import stereolib as sl
+    >>> null = sl.null_distribution(sl.Rayleigh(), q=2)
+    >>> print(null.isf(0.05).round(3), null.sf(7.815).round(3))
+    7.815 0.05
+    """
 
     def __init__(self, name: str, centre: float, scale: float) -> None:
         self._name, self._centre, self._scale = name, centre, scale
@@ -23,6 +38,7 @@ class Distribution(ABC):
         """P(side Z > z) and the density there, for z ≥ 0; Z is centred and scaled."""
 
     def _standard(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """The sf, cdf and pdf of the centred and scaled statistic."""
         tail, density = np.zeros(z.shape), np.zeros(z.shape)
         upper = z >= 0
         for side, chosen in ((1, upper), (-1, ~upper)):
@@ -32,49 +48,133 @@ class Distribution(ABC):
         return sf, cdf, density
 
     def _evaluate(self, x: ArrayLike) -> tuple[Floats, Floats, Floats]:
-        x = np.asarray(x, float)
+        x = as_floats("x", x)
         if np.isnan(x).any():
             raise ValueError("The statistic is NaN, which has no probability.")
         with np.errstate(over="ignore"):
             return self._standard((x - self._centre) / self._scale)
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(T > x): the p-value of a statistic x."""
+        """Compute the survival function P(T > x), which is the p-value of x.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Values of the statistic.
+
+        Returns
+        -------
+        float or ndarray
+            The probability above each x.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> print(sl.null_distribution(sl.Rayleigh(), q=2).sf(7.815).round(3))
+        0.05
+        """
         return self._evaluate(x)[0][()]
 
     def cdf(self, x: ArrayLike) -> Any:
-        """P(T ≤ x)."""
+        """Compute the cumulative distribution function P(T ≤ x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            Values of the statistic.
+
+        Returns
+        -------
+        float or ndarray
+            The probability up to each x.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> print(sl.null_distribution(sl.Rayleigh(), q=2).cdf(7.815).round(3))
+        0.95
+        """
         return self._evaluate(x)[1][()]
 
     def pdf(self, x: ArrayLike) -> Any:
-        """The density at x."""
+        """Compute the probability density function.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Values of the statistic.
+
+        Returns
+        -------
+        float or ndarray
+            The density at each x.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> print(sl.null_distribution(sl.Rayleigh(), q=2).pdf(1).round(3))
+        0.242
+        """
         return (self._evaluate(x)[2] / self._scale)[()]
 
     def isf(self, p: ArrayLike) -> Any:
-        """The x with sf(x) = p: the critical value at level p."""
+        """Invert `sf`, which gives the critical value at significance level p.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The x with sf(x) = p.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> print(sl.null_distribution(sl.Rayleigh(), q=2).isf(0.05).round(3))
+        7.815
+        """
         return self._quantile(p, 1)
 
     def ppf(self, p: ArrayLike) -> Any:
-        """The x with cdf(x) = p."""
+        """Invert `cdf`, which gives the quantile of order p.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The x with cdf(x) = p.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> print(sl.null_distribution(sl.Rayleigh(), q=2).ppf(0.5).round(3))
+        2.366
+        """
         return self._quantile(p, -1)
 
     def _quantile(self, p: ArrayLike, side: int) -> Any:
         from scipy.optimize.elementwise import find_root
 
-        p = np.asarray(p, float)
+        p = as_floats("p", p)
         if not np.all((p >= 0) & (p <= 1)):
             raise ValueError(f"A probability must lie in [0, 1]; got {p}.")
 
         def log_odds(sf: Floats, cdf: Floats) -> Floats:
             return np.log(np.maximum(sf, 5e-324)) - np.log(np.maximum(cdf, 5e-324))
 
-        def excess(y: Floats, target: Floats) -> Floats:
+        def misfit(y: Floats, target: Floats) -> Floats:
             return np.arcsinh(log_odds(*self._standard(np.sinh(y))[:2])) - target
 
         target = side * np.arcsinh(log_odds(p, 1 - p))
         tolerances = {"xatol": 1e-14, "xrtol": 1e-14}
-        y = find_root(excess, (-400, 400), args=(target,), tolerances=tolerances).x
-        z = np.where(
-            (p == 0) | (p == 1), side * np.copysign(np.inf, 0.5 - p), np.sinh(y)
-        )
+        y = find_root(misfit, (-400, 400), args=(target,), tolerances=tolerances).x
+        end = side * np.copysign(np.inf, 0.5 - p)
+        z = np.where((p == 0) | (p == 1), end, np.sinh(y))
         return (self._centre + self._scale * z)[()]

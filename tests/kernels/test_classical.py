@@ -114,19 +114,19 @@ def test_the_tests_that_are_one_test():
     assert logarithm * 60 / (2 * np.pi * 59) == pytest.approx(pycke)
 
 
-def test_on_the_circle_the_limit_law_is_watsons():
-    """There the statistic is 2 U², and π √U² has Kolmogorov's law."""
+def test_on_the_circle_the_asymptotic_distribution_is_watsons():
+    """There the statistic is 2 U², and π √U² has Kolmogorov's distribution."""
     x = np.array([0.1, 0.3, 1, 6])
-    law = sl.null_distribution(sl.ProjectedCvM(), 1)
+    null = sl.null_distribution(sl.ProjectedCvM(), 1)
     np.testing.assert_allclose(
-        law.sf(x), stats.kstwobign.sf(np.pi * np.sqrt(x / 2)), 1e-7
+        null.sf(x), stats.kstwobign.sf(np.pi * np.sqrt(x / 2)), 1e-7
     )
 
 
 def test_the_remainder_of_a_slow_series_is_counted():
     """Past degree 1,024 lies 0.06% of this variance."""
-    law, z = sl.null_distribution(sl.Riesz(0), 1), np.linspace(-7, 7, 281)
-    variance = np.average(law.ppf(stats.norm.cdf(z)) ** 2, weights=stats.norm.pdf(z))
+    null, z = sl.null_distribution(sl.Riesz(0), 1), np.linspace(-7, 7, 281)
+    variance = np.average(null.ppf(stats.norm.cdf(z)) ** 2, weights=stats.norm.pdf(z))
     assert variance == pytest.approx(np.pi**2 / 6, 1e-6)
 
 
@@ -144,7 +144,7 @@ def test_the_pvalues_that_sphunif_publishes(kernel, statistic, pvalue):
     )
 
 
-def test_the_anderson_darling_law_by_imhofs_integral():
+def test_the_anderson_darling_distribution_by_imhofs_integral():
     """sphunif publishes 0.1149 at this statistic, which is 0.00007 too low."""
     k = np.arange(1, 20_000)
     w, d = 1 / (k * (k + 1.0) * (2 * k + 1)), 2 * k + 1
@@ -163,9 +163,9 @@ def test_each_gets_everything_else(kernel):
     assert eval(repr(kernel), vars(sl)) == kernel
     null = sl.simulate.null_statistics([kernel], 20, q, 4000, rng=1)[:, 0]
     assert abs(null.mean() - kernel.null_mean(q)) < 4 * stats.sem(null)
-    seen = "vmf" if kernel.weights(1, q) else "mixture"
-    n = sl.power.sample_size(kernel, q, seen, 1)
-    assert sl.power.finite_n(kernel, q, seen, 1, n) >= 0.8
+    alternative = "vmf" if kernel.weights(1, q) else "mixture"
+    n = sl.power.sample_size(kernel, q, alternative, 1)
+    assert sl.power.finite_n(kernel, q, alternative, 1, n) >= 0.8
     assert sl.two_sample_test(x[:15], x[15:], kernel, n_resamples=9).m == 25
     if kernel.weights(2, q):
         axial = sl.uniformity_test(x, kernel, axial=True, method="asymptotic")

@@ -1,5 +1,6 @@
 """`CustomKernel`, and the tables through which any kernel is summed."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -135,6 +136,7 @@ def test_a_function_with_rounding_noise_is_still_tabulated():
         (lambda t: 3, "constant"),
         (lambda t: max(t, 1), "np.vectorize"),
         (lambda t: np.exp(1j * t), "real numbers"),
+        (lambda t: np.ma.masked_greater(t, 1), "masked"),
         (lambda t: np.sin(1e9 * t), "too rough"),
         ("exp", "must take an array"),
     ],
@@ -144,8 +146,17 @@ def test_bad_functions(function, message):
         sl.CustomKernel(function)
 
 
-def test_a_narrow_ring_waits_long_for_its_limit_law():
+def test_a_narrow_ring_converges_slowly_in_distribution():
     """It counts pairs of a rare kind, so its skewness is that of a Poisson count."""
     share = (np.cos(0.999) - np.cos(1.001)) / 2
     n = asymptotic_from(sl.CustomKernel(lambda t: np.abs(t - 1) < 0.001), 2)
     assert (share * n**2 / 2) ** -0.5 == pytest.approx(0.03, 0.01)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda k: pickle.loads(pickle.dumps(k))]
+)
+def test_a_copy_equals_its_original_and_no_other(duplicate):
+    first, second = (sl.CustomKernel(lambda t, r=r: np.exp(-r * t)) for r in (1, 2))
+    assert duplicate(first) == first != second
+    assert {first: 1, second: 2}[duplicate(second)] == 2

@@ -1,6 +1,7 @@
 import dataclasses
 import pickle
 
+import astropy.units as u
 import mpmath as mp
 import numpy as np
 import pytest
@@ -119,3 +120,28 @@ def test_rayleigh_is_not_the_centred_sobolev_kernel():
 def test_bad_parameters(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_angle_may_have_a_unit():
+    assert sl.Stereographic()([90, 60] * u.deg) == pytest.approx([1, np.sqrt(3)])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        sl.Rayleigh(),
+        sl.Sobolev,
+        lambda k: sl.Poisson().weights(k, 2),
+        lambda xi: sl.null_distribution(sl.Rayleigh(), 2, noncentrality=xi),
+        lambda x: sl.null_distribution(sl.Rayleigh(), 2).sf(x),
+        lambda p: sl.null_distribution(sl.Rayleigh(), 2).isf(p),
+    ],
+)
+def test_masked_arguments_are_refused(call):
+    with pytest.raises(ValueError, match="has masked entries"):
+        call(np.ma.masked_equal([1, 0], 0))
+
+
+def test_a_percentage_is_not_taken_for_a_probability():
+    with pytest.raises(ValueError, match="p has the unit %"):
+        sl.null_distribution(sl.Rayleigh(), 2).isf(1 * u.percent)

@@ -139,13 +139,13 @@ class Logarithm(sl.Kernel):
         return 0.25
 
 
-def test_an_infinite_kernel_gets_the_ties_rule_and_its_own_law():
+def test_an_infinite_kernel_gets_the_ties_rule_and_its_own_distribution():
     x = np.vstack([X[:12], X[0]])
     with pytest.warns(sl.TiesWarning, match="rows 0 and 12"):
         result = sl.uniformity_test(x, Logarithm(), n_resamples=9)
     assert (result.n, result.method) == (12, "monte-carlo")
-    law = sl.null_distribution(Logarithm(), 2)
-    quantiles = law.ppf(stats.norm.cdf(z := np.linspace(-7, 7, 141)))
+    null = sl.null_distribution(Logarithm(), 2)
+    quantiles = null.ppf(stats.norm.cdf(z := np.linspace(-7, 7, 141)))
     variance = np.average(quantiles**2, weights=stats.norm.pdf(z))
     assert variance == pytest.approx(2 * 0.25, 1e-6)
 
