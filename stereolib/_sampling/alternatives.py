@@ -1,9 +1,10 @@
-"""Rotationally symmetric alternatives: densities proportional to f(κ x·μ)."""
+"""Rotationally symmetric alternatives: densities ∝ f(κ x·μ), as in equation (10)."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from .._points.checks import evaluate
 from .._support.arguments import choice
 from .._support.types import Floats
 from .polar import LogDensity
@@ -11,7 +12,7 @@ from .polar import LogDensity
 #: The paper's three angular functions by name, or any vectorised f.
 Alternative = str | Callable[[Floats], Floats]
 
-NU = 0.25  # the paper's small circle
+NU = 0.25  # ν, in the paper's small-circle alternative
 
 _LOG_F: dict[str, Callable[[Floats], Floats]] = {
     "vmf": lambda s: s,
@@ -28,15 +29,8 @@ def log_angular_function(f: Alternative) -> Callable[[Floats], Floats]:
 
     def log_f(s: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            try:
-                values = np.broadcast_to(np.asarray(f(s), float), s.shape)
-            except (TypeError, ValueError) as error:
-                raise ValueError(
-                    "f must take an array and return one of the same shape. Write it "
-                    f"with NumPy's functions, or wrap it in np.vectorize ({error})."
-                ) from error
-            wrong = ~(np.isfinite(values) & (values >= 0))
-            if wrong.any():
+            values = evaluate("f", f, s)
+            if (wrong := ~(np.isfinite(values) & (values >= 0))).any():
                 raise ValueError(
                     f"f({s[wrong][0]:.6g}) is {values[wrong][0]:g}, but a density is "
                     "finite and not negative. If it overflowed, divide f by its peak."

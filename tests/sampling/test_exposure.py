@@ -1,7 +1,9 @@
 """Exposures: their values, their samplers, and what is refused."""
 
+import astropy.units as u
 import numpy as np
 import pytest
+from astropy.utils.masked import Masked
 from scipy import stats
 
 import stereolib as sl
@@ -54,13 +56,13 @@ def test_a_function_is_sampled_even_if_its_peak_is_found_late():
 
     calls = []
 
-    def shy(x):  # flat at first, as if no early draw had met the peak
+    def flat_at_first(x):  # as if no early draw had met the peak
         calls.append(len(x))
         return peaked(x) if len(calls) > 2 else np.ones(len(x))
 
     rng, south = np.random.default_rng(1), -np.eye(3)
     assert_follows(draw_from(peaked, south, 10**5, 10**5, rng), peaked)
-    x = draw_from(shy, south, 10**5, 10**5, rng)
+    x = draw_from(flat_at_first, south, 10**5, 10**5, rng)
     assert np.mean(x[:, 2] > 0.99) > 0.12  # 13%, if the first batch is thinned again
 
 
@@ -81,12 +83,7 @@ def test_the_galactic_cut_is_astropys():
         unit="deg",
         frame="galactic",
     ).icrs
-    assert galactic(10)(sl.from_lonlat(sky.ra.deg, sky.dec.deg)).tolist() == [
-        0,
-        1,
-        0,
-        1,
-    ]
+    assert galactic(10)(sl.from_lonlat(sky.ra, sky.dec)).tolist() == [0, 1, 0, 1]
 
 
 def test_healpix_orders_masks_and_unseen():
@@ -124,6 +121,10 @@ def test_a_tiny_footprint_given_as_a_function_is_refused_and_does_not_hang():
         (lambda: band(10, 10), "zero everywhere"),
         (lambda: band(0, 100), r"high must be a number in \[-90, 90\]"),
         (lambda: band(0, 10, pole=(0, 0)), "pole must"),
+        (lambda: band(0, 10, pole=(0, 0, 0)), "pole must"),
+        (lambda: band(0, 10, pole=np.ma.masked_equal([0, 0, 1], 1)), "pole has masked"),
+        (lambda: band(0, 10 * u.km), "high must be an angle"),
+        (lambda: healpix(MAP, nest="ring"), "nest must be True or False"),
         (lambda: galactic(90), "zero everywhere"),
         (lambda: ground(0, 0), "max_zenith"),
         (lambda: healpix(np.ones(50)), r"12 nside².*\(50,\)"),
@@ -132,7 +133,6 @@ def test_a_tiny_footprint_given_as_a_function_is_refused_and_does_not_hang():
         (lambda: healpix(np.zeros(12)), "zero everywhere"),
         (lambda: healpix([*np.ones(11), -1]), "negative.*pixel 11"),
         (lambda: healpix([*np.ones(11), np.nan]), "NaN.*pixel 11"),
-        (lambda: band(0, 90), None),
         (lambda: lambda x: x[:, 2], "negative"),
         (lambda: lambda x: np.where(x[:, 2] > 0, 1, np.nan), "NaN"),
         (lambda: lambda x: 0, "zero at all 40 points"),
@@ -147,10 +147,6 @@ def test_a_tiny_footprint_given_as_a_function_is_refused_and_does_not_hang():
     ],
 )
 def test_bad_exposures(make, message):
-    if message is None:
-        with pytest.raises(ValueError, match="is on S²"):
-            sl.uniformity_test(np.eye(4), exposure=make())
-        return
     with pytest.raises(ValueError, match=message):
         sl.uniformity_test(X, exposure=make(), n_resamples=9, rng=1)
 
@@ -158,3 +154,96 @@ def test_bad_exposures(make, message):
 def test_too_few_random_points_get_a_caution():
     with pytest.warns(UserWarning, match="only 40 random points.*about 20 points"):
         sl.uniformity_test(X, exposure=band(0, 90).sample(40, rng=2), n_resamples=9)
+
+
+def test_an_exposure_takes_only_unit_vectors_of_s2():
+    with pytest.raises(ValueError, match="is on S²"):
+        sl.uniformity_test(np.eye(4), exposure=band(0, 90))
+    with pytest.raises(ValueError, match="length 1.73.*normalise"):
+        band(0, 90)([1, 1, 1])
+    with pytest.raises(ValueError, match="x has masked"):
+        band(0, 90)(np.ma.masked_equal(np.eye(3), 1))
+    observatory = ground(40, 60)
+    np.testing.assert_allclose(observatory(1.005 * X), observatory(X))
+
+
+@pytest.mark.parametrize("length", [1e-3, 5, 5 * u.kpc], ids=str)
+@pytest.mark.parametrize(
+    ("make", "expected"),
+    [
+        (lambda pole: galactic(20, pole=pole), [1, 0, 0, 1]),
+        (lambda pole: band(-20, 20, pole=pole), [0, 1, 1, 0]),
+    ],
+)
+def test_the_length_of_a_pole_does_not_matter(make, expected, length):
+    exposure = make(length * np.array([0, 0, 1]))
+    assert exposure(sl.from_lonlat(0, [-21, -19, 19, 21])).tolist() == expected
+    np.testing.assert_allclose(np.linalg.norm(exposure.sample(9, rng=1), axis=1), 1)
+
+
+@pytest.mark.parametrize(
+    ("converted", "plain"),
+    [
+        (band(-1 * u.hourangle, np.pi / 3 * u.rad), band(-15, 60)),
+        (galactic(600 * u.arcmin), galactic(10)),
+        (ground(np.pi / 6 * u.rad, 4 * u.hourangle), ground(30, 60)),
+        (healpix(MAP * u.s), healpix(MAP)),
+        (healpix(Masked((MAP + 1) * u.s, MAP == 2)), healpix((MAP + 1) * (MAP != 2))),
+    ],
+    ids=repr,
+)
+def test_arguments_may_have_units(converted, plain):
+    x = sl.sample.uniform(1000, 2, rng=1)
+    np.testing.assert_allclose(converted(x), plain(x), atol=1e-12)
+
+
+def test_where_a_function_is_masked_its_exposure_is_zero():
+    def plain(x):
+        return x[:, 2] > 0
+
+    def masked(x):
+        return np.ma.masked_where(x[:, 2] <= 0, np.ones(len(x)))
+
+    first, second = (
+        sl.uniformity_test(X, exposure=function, n_resamples=99, rng=1)
+        for function in (plain, masked)
+    )
+    assert (first.statistic, first.pvalue) == (second.statistic, second.pvalue)
+
+
+@pytest.mark.parametrize("n", [1, 10**6])
+def test_an_empty_product_is_refused_for_being_empty(n):
+    """The count of trial points is what bounds the wait."""
+    empty = band(10, 90) * band(-90, -10)
+    for exposure in (empty, empty * galactic(10)):
+        with pytest.raises(ValueError, match="do not overlap") as refusal:
+            exposure.sample(n, rng=1)
+        tried = str(refusal.value).split(" trial")[0].split()[-1]
+        assert int(tried.replace(",", "")) < 2 * 10**6
+
+
+def test_a_product_with_a_thin_overlap_is_sampled():
+    x = (band(0, 90) * band(-90, 0.01)).sample(200, rng=1)
+    share = x[:, 2] / np.sin(np.radians(0.01))
+    assert stats.kstest(share, "uniform").pvalue > 1e-4
+
+
+def test_a_product_is_proposed_from_its_narrower_factor():
+    tiny = band(90 - 1e-4, 90)
+    for product in (tiny * band(0, 90), band(0, 90) * tiny):
+        assert tiny(product.sample(100, rng=1)).all()
+
+
+def test_a_function_may_alter_the_points_that_it_is_given():
+    def careless(x):
+        x[:, 2] = x[:, 2] > 0
+        return x[:, 2]
+
+    x = draw_from(careless, X, 100, 100, np.random.default_rng(1))
+    np.testing.assert_allclose(np.linalg.norm(x, axis=1), 1)
+
+
+def test_the_description_names_the_pole():
+    assert repr(band(0, 90)) == "latitudes 0° to 90°"
+    assert repr(band(0, 90, pole=(0, -2, 0))).endswith("pole at (270°, 0°)")
+    assert repr(band(0, 90, pole=(0, 0, -1))).endswith("pole at (0°, -90°)")
