@@ -1,11 +1,24 @@
-"""Power against rotationally symmetric alternatives, without simulation.
+"""Power and sample size against rotationally symmetric alternatives, by formula.
 
-An alternative has density proportional to f(κ x·μ). Give `f` as a vectorised function,
-or by name: "vmf" is exp(s), "mixture" is cosh(s), and "small_circle" is
-exp(-(s - 0.25)²).
+An alternative has the density of equation (10), in proportion to f(κ x·μ), with an
+angular function f and a concentration κ. `sample.rotationally_symmetric` draws from it.
+For any other alternative, or under an exposure, use `simulate.rejection_rates`.
+
+Examples
+--------
+How many points give the default test 90% power against a von Mises-Fisher distribution
+with κ = 0.3 on S², at a significance level of 1%?
+
+>>> import stereolib as sl
+>>> n = sl.power.sample_size(sl.Stereographic(), 2, "vmf", 0.3, power=0.9, level=0.01)
+>>> print(sl.power.finite_n(sl.Stereographic(), 2, "vmf", 0.3, n, level=0.01).round(2))
+0.9
 """
 
+from __future__ import annotations
+
 import math
+from bisect import bisect_left
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +29,7 @@ from scipy import special
 from ._kernels import Kernel, dimension_for, gegenbauer, is_untruncated
 from ._null_distributions import MAX_N, MIN_N, distribution, null_distribution
 from ._null_distributions.series import null_series
+from ._points.checks import as_floats
 from ._sampling.alternatives import Alternative, log_angular_function, log_density
 from ._sampling.polar import AngleSampler
 from ._support.arguments import integer, real
@@ -32,9 +46,7 @@ def _taylor(f: Alternative) -> Floats:
     """The Taylor coefficients of f / f(0) at 0, with rounding noise set to zero."""
     log_f = log_angular_function(f)
     if (at_zero := log_f(np.zeros(1))[0]) == -np.inf:
-        raise ValueError(
-            "f(0) is 0, so f(κs) does not tend to uniformity. Need f(0) > 0."
-        )
+        raise ValueError("f(0) must be positive, for f(κs) to tend to uniformity.")
 
     def scaled(u: Any, radius: float) -> Any:
         return np.exp(log_f(radius * u) - at_zero)
@@ -55,40 +67,71 @@ def _taylor(f: Alternative) -> Floats:
     )
 
 
-class _Leading(NamedTuple):
-    """The lowest power s^m of f that a kernel sees, and its ξ_k w_k at τ = 1."""
+class _LeadingTerm(NamedTuple):
+    """The lowest power s^m of f that a kernel detects, and its ξ_k w_k at τ = 1."""
 
     order: int  # m
     mean_shifts: Floats  # over the largest of them, since they can underflow
     log_largest: float
 
 
-def _leading(kernel: Kernel, q: int, f: Alternative) -> _Leading | None:
+def _leading_term(kernel: Kernel, q: int, f: Alternative) -> _LeadingTerm | None:
+    """The non-centralities of equation (11), extended to any leading power of s."""
     q, k = dimension_for(kernel, q), np.arange(1, _ORDERS + 1)
     sign, log_w = kernel.log_weights(k, q)
     for m, term in enumerate(_taylor(f)):
-        seen = (k <= m) & ((m - k) % 2 == 0) & (sign != 0) & (log_w > -np.inf)
-        if term and seen.any():
+        detected = (k <= m) & ((m - k) % 2 == 0) & (sign != 0) & (log_w > -np.inf)
+        if term and detected.any():
             # E t^m P_k(t) = m! / (2^m j! (λ + 1)_{k + j}), where m = k + 2j.
             j = np.maximum(m - k, 0) // 2
             rising = special.poch((q + 1) / 2, k + j)
             moments = special.factorial(m) / (2**m * special.factorial(j) * rising)
             logs = log_w + gegenbauer.log_dimension(k, q)
-            logs = np.where(seen, logs + 2 * np.log(abs(term) * moments), -np.inf)
-            return _Leading(m, sign * np.exp(logs - logs.max()), logs.max())
+            logs = np.where(detected, logs + 2 * np.log(abs(term) * moments), -np.inf)
+            return _LeadingTerm(m, sign * np.exp(logs - logs.max()), logs.max())
     return None
 
 
 def detection_threshold(kernel: Kernel, q: int, f: Alternative) -> int | None:
-    """The ℓ at which κ = τ n^(-1/ℓ) gives a power between the level and 1.
+    """Find the rate κ ~ n^(-1/ℓ) at which a test begins to detect local alternatives.
 
-    None if the test is blind to f's Taylor series up to its sixth power.
+    If κ shrinks faster, the power tends to the significance level; if more slowly, to
+    1. So the smaller ℓ, the better, and 2 is the parametric rate.
 
+    Parameters
+    ----------
+    kernel : Kernel
+        The test, such as `Stereographic()` or `Rayleigh()`.
+    q : int
+        The dimension of the sphere: 2 for S².
+    f : {"vmf", "mixture", "small_circle"} or callable
+        The alternative has density ∝ f(κ x·μ). By name, f(s) is exp(s) (von
+        Mises-Fisher), cosh(s) or exp(-(s - 0.25)²). Or give any vectorised f ≥ 0.
+
+    Returns
+    -------
+    int or None
+        The exponent ℓ. None if the test has trivial local power against every term
+        of f's Taylor series up to the sixth.
+
+    See Also
+    --------
+    asymptotic : The power at this threshold.
+
+    References
+    ----------
+    García-Portugués, E., Paindaveine, D. and Verdebout, T. (2025). On a class of
+    Sobolev tests for symmetry, their detection thresholds, and asymptotic powers.
+    Journal of the American Statistical Association.
+
+    Examples
+    --------
     >>> import stereolib as sl
-    >>> [detection_threshold(sl.Stereographic(a), 3, "mixture") for a in (-1, 0, 1)]
+    >>> kernels = [sl.Stereographic(a) for a in (-1, 0, 1)]
+    >>> [sl.power.detection_threshold(kernel, 3, "mixture") for kernel in kernels]
     [None, 4, 4]
     """
-    leading = _leading(kernel, q, f)
+    leading = _leading_term(kernel, q, f)
     return 2 * leading.order if leading else None
 
 
@@ -105,17 +148,51 @@ def asymptotic(
     ell: float | None = None,
     level: float = 0.05,
 ) -> Any:
-    """The limit of the power at κ = τ n^(-1/ℓ): Theorem 2, and its case f′(0) = 0.
+    """Compute the asymptotic power against the local alternatives κ = τ n^(-1/ℓ).
 
-    `tau` may be an array, and `ell` defaults to the detection threshold. The paper
-    proves this for truncated kernels and conjectures it for the rest.
+    This is Theorem 2, equation (11), and its extension to f′(0) = 0. The paper proves
+    it for truncated kernels, and conjectures it for the rest. On S² the stereographic
+    kernel must be truncated.
 
+    Parameters
+    ----------
+    kernel : Kernel
+        The test, such as `Stereographic()` or `Rayleigh()`.
+    q : int
+        The dimension of the sphere: 2 for S².
+    f : {"vmf", "mixture", "small_circle"} or callable
+        The alternative has density ∝ f(κ x·μ). By name, f(s) is exp(s) (von
+        Mises-Fisher), cosh(s) or exp(-(s - 0.25)²). Or give any vectorised f ≥ 0.
+    tau : float or array_like
+        The constant τ.
+    ell : float, optional
+        The exponent ℓ. By default, the `detection_threshold`.
+    level : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    float or ndarray
+        The limit of the power, for each τ.
+
+    See Also
+    --------
+    finite_n : The power at a given n and κ.
+
+    References
+    ----------
+    García-Portugués, E., Paindaveine, D. and Verdebout, T. (2025). On a class of
+    Sobolev tests for symmetry, their detection thresholds, and asymptotic powers.
+    Journal of the American Statistical Association.
+
+    Examples
+    --------
     >>> import stereolib as sl
-    >>> asymptotic(sl.Stereographic(1), 3, "small_circle", tau=[0, 4]).round(3)
+    >>> sl.power.asymptotic(sl.Stereographic(1), 3, "small_circle", tau=[0, 4]).round(3)
     array([0.05 , 0.537])
     """
     critical = null_distribution(kernel, q).isf(_level(level))
-    leading = _leading(kernel, q, f)
+    leading = _leading_term(kernel, q, f)
     if ell is not None:
         real("ell", ell, 0, 2 * _ORDERS + 2 if leading is None else np.inf, strict=True)
 
@@ -128,17 +205,16 @@ def asymptotic(
         log_size = leading.log_largest + threshold * math.log(abs(tau))
         if log_size > null_series(kernel, q).log_scale + _CERTAIN:
             return certain
-        return distribution(
-            kernel, q, None, leading.mean_shifts * math.exp(log_size)
-        ).sf(critical)
+        mean_shifts = leading.mean_shifts * math.exp(log_size)
+        return distribution(kernel, q, None, mean_shifts).sf(critical)
 
-    return np.vectorize(power, otypes=[float])(tau)[()]
+    return np.vectorize(power, otypes=[float])(as_floats("tau", tau))[()]
 
 
 def _mean_shifts_per_point(
     kernel: Kernel, q: int, f: Alternative, kappa: float
 ) -> Floats:
-    """ξ_k w_k / n = w_k d_k (E P_k)², by Gauss's rule on the sampler's cells."""
+    """ξ_k w_k / n = w_k d_k (E P_k)², by Gauss-Legendre on the sampler's cells."""
     log_f = log_density(f, real("kappa", kappa))
     edges, (nodes, sizes) = AngleSampler(log_f, q, None).edges, legendre.leggauss(4)
     widths = np.diff(edges)[:, None]
@@ -153,7 +229,7 @@ def _mean_shifts_per_point(
     return sign * np.exp(log_w + gegenbauer.log_dimension(k, q)) * means**2
 
 
-def _predict(
+def _power_at(
     kernel: Kernel, q: int, n: int, mean_shifts: Floats, level: float
 ) -> float:
     size = max(n, MIN_N) if is_untruncated(kernel) and q == 2 else None
@@ -170,25 +246,52 @@ def finite_n(
     *,
     level: float = 0.05,
 ) -> Any:
-    """The predicted power at sample size n. `kappa` may be an array.
+    """Approximate the power of a test at a given sample size.
 
-    Every degree gets its exact non-centrality, n d_k (E P_k(x·μ))², in the limit law;
-    for the untruncated kernel on S², in the finite-n law. This is an approximation,
-    which the chapter on local power compares with simulation.
+    Every degree gets its exact non-centrality, n d_k (E P_k(x·μ))², in the asymptotic
+    distribution; or, for the untruncated stereographic kernel on S², in the
+    finite-sample approximation. The book's chapter on local power compares the result
+    with simulation.
 
+    Parameters
+    ----------
+    kernel : Kernel
+        The test, such as `Stereographic()` or `Rayleigh()`.
+    q : int
+        The dimension of the sphere: 2 for S².
+    f : {"vmf", "mixture", "small_circle"} or callable
+        The alternative has density ∝ f(κ x·μ). By name, f(s) is exp(s) (von
+        Mises-Fisher), cosh(s) or exp(-(s - 0.25)²). Or give any vectorised f ≥ 0.
+    kappa : float or array_like
+        The concentration κ of the alternative.
+    n : int
+        The sample size.
+    level : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    float or ndarray
+        The probability of rejection, for each κ.
+
+    See Also
+    --------
+    sample_size : The n that gives a chosen power.
+    stereolib.simulate.rejection_rates : The power by Monte Carlo.
+
+    Examples
+    --------
     >>> import stereolib as sl
-    >>> kappa = 4 * 500 ** (-1 / 4)
-    >>> print(finite_n(sl.Stereographic(1), 3, "small_circle", kappa, n=500).round(2))
-    0.46
+    >>> sl.power.finite_n(sl.Rayleigh(), 2, "vmf", kappa=[0, 0.3], n=368).round(2)
+    array([0.05, 0.8 ])
     """
     q, n, level = dimension_for(kernel, q), integer("n", n, 2), _level(level)
 
     def power(kappa: float) -> float:
-        return _predict(
-            kernel, q, n, _mean_shifts_per_point(kernel, q, f, kappa), level
-        )
+        mean_shifts = _mean_shifts_per_point(kernel, q, f, kappa)
+        return _power_at(kernel, q, n, mean_shifts, level)
 
-    return np.vectorize(power, otypes=[float])(kappa)[()]
+    return np.vectorize(power, otypes=[float])(as_floats("kappa", kappa))[()]
 
 
 def sample_size(
@@ -200,29 +303,61 @@ def sample_size(
     power: float = 0.8,
     level: float = 0.05,
 ) -> int:
-    """The least n at which `finite_n` reaches `power`.
+    """Find the smallest sample size at which a test reaches a given power.
 
-    Below about 50 the prediction is rough: confirm it with `simulate.rejection_rates`.
+    The power is that of `finite_n`. Below about 50 points it is rough, so confirm it
+    by Monte Carlo.
 
+    Parameters
+    ----------
+    kernel : Kernel
+        The test, such as `Stereographic()` or `Rayleigh()`.
+    q : int
+        The dimension of the sphere: 2 for S².
+    f : {"vmf", "mixture", "small_circle"} or callable
+        The alternative has density ∝ f(κ x·μ). By name, f(s) is exp(s) (von
+        Mises-Fisher), cosh(s) or exp(-(s - 0.25)²). Or give any vectorised f ≥ 0.
+    kappa : float
+        The concentration κ of the alternative.
+    power : float, default 0.8
+        The probability of rejection that is wanted.
+    level : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    int
+        The number of points.
+
+    Raises
+    ------
+    ValueError
+        If 10^9 points are not enough, as when the test is not consistent against f.
+
+    See Also
+    --------
+    finite_n : The power at a given sample size.
+    stereolib.simulate.rejection_rates : The power by Monte Carlo.
+
+    Examples
+    --------
     >>> import stereolib as sl
-    >>> sample_size(sl.Rayleigh(), 2, "vmf", kappa=0.3)
+    >>> sl.power.sample_size(sl.Rayleigh(), q=2, f="vmf", kappa=0.3, power=0.8)
     368
     """
     q, level = dimension_for(kernel, q), _level(level)
     power = real("power", power, level, 1, strict=True)
     mean_shifts = _mean_shifts_per_point(kernel, q, f, kappa)
+
+    def is_enough(n: int) -> bool:
+        return _power_at(kernel, q, n, mean_shifts, level) >= power
+
     low, high = 1, 2
-    while _predict(kernel, q, high, mean_shifts, level) < power:
+    while not is_enough(high):
         if high == MAX_N:
             raise ValueError(
-                f"{kernel} does not reach that power by n = {MAX_N:,}: it is all "
-                "but blind to this alternative. Try Stereographic() or a larger kappa."
+                f"{kernel} does not reach that power by n = {MAX_N:,}. Raise kappa, "
+                "or use Stereographic(), which is consistent against this alternative."
             )
         low, high = high, min(4 * high, MAX_N)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if _predict(kernel, q, middle, mean_shifts, level) >= power:
-            high = middle
-        else:
-            low = middle
-    return high
+    return bisect_left(range(high), True, low + 1, key=is_enough)

@@ -1,4 +1,9 @@
-"""Rejection rates by simulation: any sampler and tests, on threads or with Dask."""
+"""Monte Carlo rejection rates: the size or power of any tests, for any sampler.
+
+A rule is a test that is calibrated once for one n and q, and then run on many samples.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -11,11 +16,12 @@ from numpy.typing import ArrayLike
 from ._inference.monte_carlo import null_statistics
 from ._inference.rules import AdaptiveRule, KernelRule, KFoldRule, Rule, decide_together
 from ._kernels import Kernel
+from ._points.checks import refuse_masked
 from ._support.arguments import integer, real
 from ._support.cluster import run_on_cluster
 from ._support.streams import block_sizes, entropy, stream
 from ._support.threads import run_tasks, using_threads
-from ._support.types import Integers, Seed
+from ._support.types import Seed
 
 __all__ = [
     "AdaptiveRule",
@@ -26,62 +32,75 @@ __all__ = [
     "rejection_rates",
 ]
 
-_Test = Kernel | Callable[..., ArrayLike]
+Test = Kernel | Callable[..., ArrayLike]
 
 
 @dataclass(frozen=True, repr=False)
 class Rate:
-    """A count of rejections, with its `rate` and `standard_error`."""
+    """A Monte Carlo estimate of a rejection rate, as `rejection_rates` returns it.
+
+    Parameters
+    ----------
+    rejections : int
+        The number of samples in which the test rejected.
+    replicates : int
+        The number of samples.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> sl.simulate.Rate(rejections=80, replicates=400)
+    20.00% ± 2.00%
+    """
 
     rejections: int
     replicates: int
 
     @property
     def rate(self) -> float:
+        """The fraction of the samples in which the test rejected.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> round(sl.simulate.Rate(80, 400).rate, 3)
+        0.2
+        """
         return self.rejections / self.replicates
 
     @property
     def standard_error(self) -> float:
+        """The binomial standard error of `rate`.
+
+        Examples
+        --------
+        >>> import stereolib as sl
+        >>> round(sl.simulate.Rate(80, 400).standard_error, 3)
+        0.02
+        """
         return math.sqrt(self.rate * (1 - self.rate) / self.replicates)
 
     def __repr__(self) -> str:
         return f"{self.rate:.2%} ± {self.standard_error:.2%}"
 
 
-@dataclass(frozen=True)
-class _Job:
-    """Everything that decides the counts."""
-
-    sampler: Callable[..., ArrayLike]
-    tests: dict[str, Any]
-    sizes: list[int]
-    level: float
-    seed: int
-    cell: str
-
-    def count(self, block: int) -> Integers:
-        size = self.sizes[block]
-        x = _draw(self.sampler, size, stream(self.seed, self.cell, block))
-        shared = decide_together(self.tests, x)
-        counts = {name: int(rejects.sum()) for name, rejects in shared.items()}
-        for name, test in self.tests.items():
-            if name not in counts:
-                answer = test(x, rng=stream(self.seed, self.cell, block, name))
-                counts[name] = self._rejections(name, np.asarray(answer), size)
-        return np.array([counts[name] for name in self.tests])
-
-    def _rejections(self, name: str, answer: np.ndarray, size: int) -> int:
-        if answer.shape != (size,) or not np.all((answer >= 0) & (answer <= 1)):
-            raise ValueError(
-                f"The test {name} must return one boolean or one p-value for each "
-                f"of the {size} samples in its batch; it returned {answer}."
-            )
-        are_pvalues = answer.dtype.kind == "f"
-        return int(np.sum(answer <= self.level if are_pvalues else answer))
+def _rejections(name: str, answer: Any, size: int, level: float) -> int:
+    """How many of a test's `size` decisions or p-values reject."""
+    refuse_masked(f"The result of the test {name}", answer)
+    answer = np.asarray(answer)
+    if answer.shape != (size,) or not np.all((answer >= 0) & (answer <= 1)):
+        raise ValueError(
+            f"The test {name} must return one boolean or one p-value for each of the "
+            f"{size} samples in its batch; it returned {answer}."
+        )
+    are_pvalues = answer.dtype.kind == "f"
+    return int(np.sum(answer <= level if are_pvalues else answer))
 
 
 def _draw(sampler: Callable[..., ArrayLike], size: int, rng: Any) -> np.ndarray:
-    x = np.asarray(sampler(size=size, rng=rng))
+    x = sampler(size=size, rng=rng)
+    refuse_masked("The sampler's result", x)
+    x = np.asarray(x)
     if x.ndim != 3 or len(x) != size:
         raise ValueError(
             f"sampler(size={size}, rng=...) must return shape ({size}, n, q + 1), not "
@@ -92,7 +111,7 @@ def _draw(sampler: Callable[..., ArrayLike], size: int, rng: Any) -> np.ndarray:
 
 def rejection_rates(
     sampler: Callable[..., ArrayLike],
-    tests: Mapping[str, _Test] | Iterable[_Test],
+    tests: Mapping[str, Test] | Iterable[Test],
     replicates: int = 10_000,
     *,
     level: float = 0.05,
@@ -101,35 +120,52 @@ def rejection_rates(
     threads: int | None = None,
     client: Any = None,
 ) -> dict[str, Rate]:
-    """How often each test rejects samples from `sampler`.
+    """Estimate by Monte Carlo how often each test rejects the samples of a sampler.
 
-    Every block of replicates has its own random stream, spawned from the seed, `cell`
-    and the block's number. So the counts do not depend on threads, workers or order.
+    That is a test's size if the sampler follows the null hypothesis, and else its
+    power. All the tests get the same samples. Every block of samples has its own random
+    stream, spawned from the seed, `cell` and the block's number, so the counts do not
+    depend on threads, workers or order.
 
     Parameters
     ----------
     sampler : callable
-        `sampler(size=m, rng=generator)` returns shape (m, n, q + 1).
+        `sampler(size=m, rng=generator)` returns m samples: shape (m, n, q + 1). Use
+        `functools.partial` on a function of `sample`, or on `Exposure.sample`.
     tests : list, or dict by name
-        Each is a kernel, a rule of this module, or a function `test(x, rng=generator)`
-        that returns one boolean (reject) or one p-value for each sample of a batch.
-    replicates : int
-    level : float
-        For kernels and p-values. A rule carries its own.
-    rng : seed or numpy.random.Generator, optional
-    cell : str
+        Each is a kernel (tested against uniformity), a rule of this module, or a
+        function `test(x, rng=generator)`. That returns, for each sample of the batch
+        x, a boolean that is True to reject, or a float that is a p-value.
+    replicates : int, default 10000
+        The number of samples.
+    level : float, default 0.05
+        The significance level, for kernels and p-values. A rule carries its own.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. By default, fresh entropy.
+    cell : str, default ""
         Names this experiment, so that others with the same seed are independent of it.
     threads : int, optional
         By default, as many as numba would use.
     client : dask.distributed.Client, optional
         Run the blocks on its cluster. Needs the extra `stereolib[dask]`.
 
+    Returns
+    -------
+    dict of Rate
+        The `rate` and `standard_error` of each test, under its name.
+
+    See Also
+    --------
+    KernelRule : A test with options, such as an exposure.
+    stereolib.power.finite_n : The power by formula.
+
     Examples
     --------
     >>> from functools import partial
     >>> import stereolib as sl
-    >>> sampler = partial(sl.sample.uad, 100, 3, np.radians(1))
-    >>> rejection_rates(sampler, [sl.Rayleigh(), sl.Stereographic(1)], 500, rng=1)
+    >>> sampler = partial(sl.sample.uad, n=100, q=3, theta=0.02)
+    >>> tests = [sl.Rayleigh(), sl.Stereographic(1)]
+    >>> sl.simulate.rejection_rates(sampler, tests, replicates=500, rng=1)
     {'Rayleigh()': 0.00% ± 0.00%, 'Stereographic(a=1)': 100.00% ± 0.00%}
     """
     replicates = integer("replicates", replicates, 1)
@@ -137,21 +173,31 @@ def rejection_rates(
     named = _by_name(tests)
     seed = entropy(rng)
     _, n, p = _draw(sampler, 1, stream(seed, cell, "shape")).shape
+    sizes = block_sizes(replicates, n, p)
+
+    def count(block: int) -> list[int]:
+        """Each test's rejections in one block of samples."""
+        x = _draw(sampler, sizes[block], stream(seed, cell, block))
+        answers: dict[str, Any] = decide_together(named, x)
+        for name, test in named.items():
+            if name not in answers:  # it gets a copy, which it may alter
+                answers[name] = test(x.copy(), rng=stream(seed, cell, block, name))
+        return [_rejections(name, answers[name], len(x), level) for name in named]
+
     with using_threads(None if threads is None else integer("threads", threads, 1)):
         for name, test in named.items():
             if isinstance(test, Kernel):
                 draws = stream(seed, "critical value", repr(test))
                 named[name] = KernelRule(test, n, p - 1, level=level, rng=draws)
-        job = _Job(sampler, named, block_sizes(replicates, n, p), level, seed, cell)
         if client is None:
-            counts = run_tasks(job.count, len(job.sizes), "Simulating")
+            counts = run_tasks(count, len(sizes), "Simulating")
         else:
-            counts = run_on_cluster(job.count, len(job.sizes), "Simulating", client)
+            counts = run_on_cluster(count, len(sizes), "Simulating", client)
     totals = zip(named, np.sum(counts, axis=0).tolist(), strict=True)
     return {name: Rate(total, replicates) for name, total in totals}
 
 
-def _by_name(tests: Mapping[str, _Test] | Iterable[_Test]) -> dict[str, _Test]:
+def _by_name(tests: Mapping[str, Test] | Iterable[Test]) -> dict[str, Any]:
     if isinstance(tests, Mapping):
         pairs = list(tests.items())
     else:

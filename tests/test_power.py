@@ -1,5 +1,6 @@
 from functools import partial
 
+import astropy.units as u
 import numpy as np
 import pytest
 from scipy import stats
@@ -64,7 +65,7 @@ def test_sample_size_is_the_least_and_delivers(q):
 
 
 def test_refusals():
-    with pytest.raises(ValueError, match="blind"):
+    with pytest.raises(ValueError, match="consistent against"):
         sl.power.sample_size(sl.Rayleigh(), 2, "mixture", 1)
     with pytest.raises(ValueError, match="smooth"):
         sl.power.asymptotic(sl.Rayleigh(), 2, lambda s: 1 + np.abs(s), 1)
@@ -83,3 +84,14 @@ def test_a_high_power_of_s_reaches_the_low_degrees(order):
     assert 0.1 < limit < 0.99
     kappa = 1.8 * n ** (-1 / (2 * order))
     assert sl.power.finite_n(kernel, 2, f, kappa, n) == pytest.approx(limit, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [(np.ma.masked_equal([1, 2], 2), "masked"), ([1, 2] / u.deg**2, "has the unit")],
+)
+def test_no_mask_or_unit_is_dropped(values, message):
+    with pytest.raises(ValueError, match=message):
+        sl.power.asymptotic(sl.Rayleigh(), 2, "vmf", tau=values)
+    with pytest.raises(ValueError, match=message):
+        sl.power.finite_n(sl.Rayleigh(), 2, "vmf", kappa=values, n=100)

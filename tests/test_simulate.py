@@ -50,15 +50,15 @@ def test_counts_depend_on_seed_and_cell_alone(client):
 
 
 def test_blocks_do_not_repeat_each_other():
-    seen = []
+    drawn = []
 
     def remember(x, rng):
-        seen.extend(x[:, 0, 0])
+        drawn.extend(x[:, 0, 0])
         return x[:, 0, 0] > 0
 
     [found] = rejection_rates(UNIFORM, [remember], 2500, rng=1).values()
-    assert len(set(seen)) == 2500
-    assert found.rejections == np.sum(np.array(seen) > 0)
+    assert len(set(drawn)) == 2500
+    assert found.rejections == np.sum(np.array(drawn) > 0)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,8 @@ def test_blocks_do_not_repeat_each_other():
         (UNIFORM, [lambda x, rng: 0.5], "for each"),
         (UNIFORM, [lambda x, rng: np.full(len(x), np.nan)], "for each"),
         (UNIFORM, [KernelRule(sl.Rayleigh(), 500, 2)], "sampler's n and q"),
+        (UNIFORM, [lambda x, rng: np.ma.masked_less(coin(x, rng), 0.5)], "masked"),
+        (lambda size, rng: np.ma.masked_all((size, 30, 3)), [coin], "masked"),
         (UNIFORM, [coin, coin], "same name"),
         (UNIFORM, [sl.Rayleigh], "parentheses"),
     ],
@@ -82,7 +84,7 @@ def test_too_few_resamples_for_the_level():
         KernelRule(sl.Rayleigh(), 10, 2, n_resamples=9)
 
 
-def test_a_simulated_critical_value_has_the_rank_that_gives_the_level():
+def test_a_monte_carlo_critical_value_has_the_rank_that_gives_the_level():
     """With 99 replicates, p ≤ 0.05 when at most four of them reach the statistic."""
     kernel = sl.Stereographic()
     null = np.sort(sl.simulate.null_statistics([kernel], 30, 2, 99, rng=1)[:, 0])
@@ -124,3 +126,20 @@ def test_a_run_outlives_all_its_workers(tmp_path):
         assert marker.exists()
         with pytest.raises(ValueError, match="for each"):  # no error is sent again
             rejection_rates(UNIFORM, [lambda x, rng: 0.5], 5000, client=client)
+
+
+def test_a_test_that_alters_its_batch_leaves_the_next_ones_alone():
+    def north(x, rng):
+        return x[:, 0, 2] > 0
+
+    def folding(x, rng):
+        return north(np.abs(x, out=x), rng)
+
+    run = partial(rejection_rates, UNIFORM, replicates=100, rng=1)
+    assert run([folding, north])["north"] == run([north])["north"]
+
+
+def test_a_rule_under_an_exposure_has_no_critical_value_to_set():
+    rule = KernelRule(sl.Rayleigh(), 30, 2, exposure=sl.exposure.band(0, 90))
+    with pytest.raises(AttributeError, match="no one critical value"):
+        rule.critical_value = 7.8

@@ -1,4 +1,4 @@
-"""What is simulated in each cell of each experiment."""
+"""The design of each Monte Carlo experiment: its cells, samplers and tests."""
 
 import itertools
 import math
@@ -33,7 +33,10 @@ def _kernels(truncation: int | None = None) -> dict[str, Kernel]:
 
 
 class Design(ABC):
-    """A cell is one value from each of `axes`; its tests share its samples."""
+    """A factorial design. A cell is one value from each of `axes`, the factors.
+
+    The tests of a cell share its samples.
+    """
 
     name: ClassVar[str]
     axes: ClassVar[dict[str, tuple[Any, ...]]]
@@ -63,13 +66,9 @@ class Design(ABC):
         n, q = sampler.args[:2]
         if (n, q) not in self._calibrated:
             self._calibrated[n, q] = self._rules(n, q)
+        tests, label = self._calibrated[n, q], self.label(cell)
         rates = rejection_rates(
-            sampler,
-            self._calibrated[n, q],
-            self.replicates,
-            rng=self.seed,
-            cell=self.label(cell),
-            client=client,
+            sampler, tests, self.replicates, rng=self.seed, cell=label, client=client
         )
         return {test: rates[test].rejections for test in self.tests}
 
@@ -77,9 +76,9 @@ class Design(ABC):
     def cost(self, cell: Cell) -> float:
         """Rough nanoseconds a replicate, to estimate the time remaining."""
 
-    @abstractmethod
     def stratum(self, cell: Cell) -> Any:
-        """A check recomputes cells from every stratum."""
+        """A check recomputes cells from every stratum. By default there is one."""
+        return None
 
     @abstractmethod
     def _details(self) -> dict[str, Any]: ...
@@ -92,7 +91,7 @@ class Design(ABC):
 
 
 class Uad(Design):
-    """Table 1, with the adaptive test added."""
+    """Table 1: power against the UAD process, with the adaptive test added."""
 
     name = "uad"
     axes = {"q": (2, 3), "theta_deg": (1, 10, 20, 45, 90, 135, 180)}
@@ -107,15 +106,8 @@ class Uad(Design):
         calibrates = cell[1] == self.axes["theta_deg"][0]
         return 4e6 if calibrates else 5e5
 
-    def stratum(self, cell: Cell) -> Any:
-        return None
-
     def _details(self) -> dict[str, Any]:
-        return {
-            "n": self.n,
-            "folds": self.folds,
-            "null_replicates": self._null_replicates,
-        }
+        return dict(n=self.n, folds=self.folds, null_replicates=self._null_replicates)
 
     def _sampler(self, *cell: Any) -> partial[Floats]:
         return partial(sample.uad, self.n, cell[0], math.radians(cell[1]))
@@ -131,13 +123,12 @@ class Uad(Design):
         }
         for test, family in FAMILIES.items():
             rules[test] = KFoldRule(n, q, family, folds=self.folds, **options(test))
-        return rules | {
-            "stereo_adaptive": AdaptiveRule(n, q, **options("stereo_adaptive"))
-        }
+        rules["stereo_adaptive"] = AdaptiveRule(n, q, **options("stereo_adaptive"))
+        return rules
 
 
 class LocalPower(Design):
-    """Figures 3 and 4."""
+    """Figures 3 and 4: power against the local alternatives κ = τ n^(-1/ℓ)."""
 
     name = "local_power"
     samplers: ClassVar[dict[str, Any]] = {
@@ -170,11 +161,10 @@ class LocalPower(Design):
         return partial(self.samplers[alternative], n, q, tau * n ** (-1 / ell))
 
     def _rules(self, n: int, q: int) -> dict[str, Any]:
+        kernels = _kernels(self.truncation_on_s2 if q == 2 else None)
         return {
             test: KernelRule(kernel, n, q, level=LEVEL, method="asymptotic")
-            for test, kernel in _kernels(
-                self.truncation_on_s2 if q == 2 else None
-            ).items()
+            for test, kernel in kernels.items()
         }
 
 

@@ -1,5 +1,7 @@
 """Running an experiment resumably, and checking a stored one."""
 
+from __future__ import annotations
+
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -29,15 +31,43 @@ def reproduce(
     client: Any = None,
     report: Report = _quiet,
 ) -> None:
-    """Simulate the cells that the folder `out` still lacks, saving each as it ends.
+    """Run the paper's experiments, saving each cell's rejection counts as it ends.
 
-    `experiment` is "uad", "local-power", or None for both. `client` is a Dask client,
-    and `report` receives a line of progress after each cell. A folder that another
-    run is writing to is refused.
+    Only the cells that `out` still lacks are simulated, so a run that was stopped
+    resumes. A folder that another run is writing to is refused.
+
+    Parameters
+    ----------
+    out : str or path
+        The folder for the counts, which is created if need be.
+    experiment : {"uad", "local-power"}, optional
+        The paper's Table 1, or its Figures 3 and 4. By default, both.
+    replicates : int, default 10000
+        The number of samples in each cell.
+    seed : int, default 240513531
+        The default, with the default `replicates`, gives the book's counts.
+    client : dask.distributed.Client, optional
+        Run on its cluster. The counts are the same.
+    report : callable, optional
+        Receives a line of progress after each cell, as `print` would.
+
+    See Also
+    --------
+    stored_counts : Read the counts.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import stereolib as sl
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     sl.experiments.reproduce(out, "uad", replicates=5)
+    ...     rows = sl.experiments.stored_counts("uad", out)
+    >>> len(rows), rows[0]["replicates"]
+    (126, 5)
     """
     folder = Path(out).resolve()
-    books = folder == book_folder().resolve() or folder.match("book/results")
-    if books and (replicates, seed) != (FULL_SIZE, SEED):
+    is_the_books = folder == book_folder().resolve() or folder.match("book/results")
+    if is_the_books and (replicates, seed) != (FULL_SIZE, SEED):
         raise ValueError(
             f"{out} is for the book's own run ({FULL_SIZE:,} replicates, seed {SEED}). "
             "Choose another folder for a trial."
@@ -53,6 +83,7 @@ def reproduce(
 
 
 def _complete(stores: list[Store], client: Any, report: Report) -> None:
+    """Simulate and save every missing cell."""
     pending = {store: store.missing() for store in stores}
     now = environment()
     for store, cells in pending.items():
@@ -94,11 +125,37 @@ def check(
     client: Any = None,
     report: Report = _quiet,
 ) -> list[str]:
-    """Recompute a sample of stored cells from their seeds; list what does not match.
+    """Recompute a sample of stored cells from their seeds, and compare the counts.
 
-    The sample is fixed by the stored seed. It has `cells` cells of the UAD experiment,
-    and as many of the local-power one for each q and n, each with all of its tests.
-    `folder` defaults to the book's counts.
+    Which cells are recomputed is fixed by the stored seed.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        A folder that `reproduce` wrote. By default, the book's full-size run.
+    experiment : {"uad", "local-power"}, optional
+        The paper's Table 1, or its Figures 3 and 4. By default, both.
+    cells : int, default 1
+        How many cells to recompute, each with all its tests: so many of the UAD
+        experiment, and as many of the local-power one for each q and n.
+    client : dask.distributed.Client, optional
+        Run on its cluster. The counts are the same.
+    report : callable, optional
+        Receives a line of progress after each cell, as `print` would.
+
+    Returns
+    -------
+    list of str
+        A line for each count that differs, and one if cells are missing.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import stereolib as sl
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     sl.experiments.reproduce(out, "uad", replicates=5)
+    ...     sl.experiments.check(out, "uad")
+    []
     """
     cells, problems = integer("cells", cells, 1), []
     for store in [Store.open(folder, kind) for kind in select(experiment)]:

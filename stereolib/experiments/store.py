@@ -4,6 +4,8 @@ Both are replaced atomically, the record first, so a kill at any moment leaves a
 that resumes. docs/command-line.md describes the format.
 """
 
+from __future__ import annotations
+
 import csv
 import io
 import json
@@ -48,7 +50,7 @@ def environment() -> dict[str, Any]:
     }
 
 
-def _replace(path: Path, text: str) -> None:
+def _write_atomically(path: Path, text: str) -> None:
     # Only the holder of the lock writes, so one name serves for every draft, and
     # a draft that a kill left behind is used up by the next run.
     draft = path.with_name(f".{path.name}.tmp")
@@ -78,18 +80,14 @@ def locked(folder: Folder, design: Design) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     Path(folder).mkdir(parents=True, exist_ok=True)
-    lock = FileLock(Path(folder, f".{design.name}.lock"))
     try:
-        lock.acquire(blocking=False)
+        with FileLock(Path(folder, f".{design.name}.lock"), timeout=0):
+            yield
     except Timeout:
         raise ValueError(
             f"Another run is writing {design.name} counts into {folder}. Wait for it, "
             "stop it, or choose another folder."
         ) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def read_record(folder: Path, name: str) -> dict[str, Any]:
@@ -122,14 +120,11 @@ class Store:
         self.folder, self.design = Path(folder), design
         self.path = self.folder / f"{design.name}.csv"
         self.header = [*design.axes, "test", "rejections", "replicates"]
-        self.record = {
-            "format_version": FORMAT_VERSION,
-            **design.settings(),
-            "runs": [],
-        }
+        settings = design.settings()
+        self.record = {"format_version": FORMAT_VERSION, **settings, "runs": []}
         if self.path.exists() or self.path.with_suffix(".json").exists():
             self.record = read_record(self.folder, design.name)
-        for key, value in design.settings().items():
+        for key, value in settings.items():
             if self.record[key] != value:
                 raise ValueError(
                     f"{self.folder} holds {design.name} counts made with {key} = "
@@ -139,7 +134,7 @@ class Store:
         self.counts = self._read() if self.path.exists() else {}
 
     @classmethod
-    def open(cls, folder: Folder | None, kind: type[Design]) -> "Store":
+    def open(cls, folder: Folder | None, kind: type[Design]) -> Store:
         """Existing results, with the settings they were made with."""
         folder = book_folder() if folder is None else Path(folder)
         record = read_record(folder, kind.name)
@@ -180,20 +175,34 @@ class Store:
         ]
 
     def save(self) -> None:
-        _replace(
-            self.path.with_suffix(".json"), json.dumps(self.record, indent=1) + "\n"
-        )
+        record = json.dumps(self.record, indent=1) + "\n"
+        _write_atomically(self.path.with_suffix(".json"), record)
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows([self.header, *self.rows()])
-        _replace(self.path, text.getvalue())
+        _write_atomically(self.path, text.getvalue())
 
 
 def stored_counts(
     experiment: str, folder: Folder | None = None
 ) -> list[dict[str, Any]]:
-    """The rows of "uad" or "local-power", by default the book's full-size ones.
+    """Read the rejection counts of an experiment.
 
-    >>> rows = stored_counts("uad")
+    Parameters
+    ----------
+    experiment : {"uad", "local-power"}
+        The paper's Table 1, or its Figures 3 and 4.
+    folder : str or path, optional
+        A folder that `reproduce` wrote. By default, the book's full-size run.
+
+    Returns
+    -------
+    list of dict
+        A row for each cell and test, ready for `pandas.DataFrame`.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> rows = sl.experiments.stored_counts("uad")
     >>> len(rows), list(rows[0])
     (126, ['q', 'theta_deg', 'test', 'rejections', 'replicates'])
     """
@@ -202,16 +211,44 @@ def stored_counts(
 
 
 def stored_record(experiment: str, folder: Folder | None = None) -> dict[str, Any]:
-    """How those counts were made: seed, design, versions, hardware and run time."""
+    """Read how the counts of an experiment were made.
+
+    Parameters
+    ----------
+    experiment : {"uad", "local-power"}
+        The paper's Table 1, or its Figures 3 and 4.
+    folder : str or path, optional
+        A folder that `reproduce` wrote. By default, the book's full-size run.
+
+    Returns
+    -------
+    dict
+        The seed, replicates and design, and each run's versions, hardware and time.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> record = sl.experiments.stored_record("uad")
+    >>> record["replicates"], record["design"]["n"]
+    (10000, 100)
+    """
     return Store.open(folder, select(experiment)[0]).record
 
 
 def stored_statistics() -> list[dict[str, Any]]:
-    """T_n(-1) and T_n(1), as "odd" and "even", of large uniform samples on S².
+    """Read the stored statistics of large uniform samples on S².
 
     Each sample is `sample.uniform(n, 2, rng=numpy.random.default_rng([n, replicate]))`.
 
-    >>> list(stored_statistics()[0])
+    Returns
+    -------
+    list of dict
+        A row for each sample, with T_n(-1) as "odd" and T_n(1) as "even".
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> list(sl.experiments.stored_statistics()[0])
     ['n', 'replicate', 'odd', 'even']
     """
     _, *lines = (book_folder() / "limit_law.csv").read_text().split()
@@ -222,9 +259,18 @@ def stored_statistics() -> list[dict[str, Any]]:
 
 
 def published_table() -> list[dict[str, Any]]:
-    """The paper's Table 1: the rejection percentages, from 10,000 replicates a cell.
+    """Read the paper's Table 1, as it was published.
 
-    >>> published_table()[1]
+    Returns
+    -------
+    list of dict
+        A row for each cell and test, with the percentage of rejections in 10,000
+        samples.
+
+    Examples
+    --------
+    >>> import stereolib as sl
+    >>> sl.experiments.published_table()[1]
     {'q': 2, 'theta_deg': 1, 'test': 'bingham', 'percent': 35.4}
     """
     _, *lines = Path(__file__).with_name("table1.csv").read_text().split()
