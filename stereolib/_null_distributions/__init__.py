@@ -44,7 +44,8 @@ def distribution(
     if not MIN_N <= n <= MAX_N or q > MAX_Q:
         raise ValueError(
             f"The finite-sample approximation needs {MIN_N} ≤ n ≤ {MAX_N:,} and "
-            f'q ≤ {MAX_Q:,}, not n = {n} and q = {q}. Use `method="monte-carlo"`.'
+            f"q ≤ {MAX_Q:,}, not n = {n} and q = {q}. Use Monte Carlo: "
+            '`method="monte-carlo"`.'
         )
     name = f"distribution of {kernel} on S^{q} at n = {n}"
     return FiniteSampleDistribution(name, kernel, q, n, series)
