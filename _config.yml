@@ -43,6 +43,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     html_theme_options:
