@@ -2,7 +2,6 @@
 
 import argparse
 import operator
-import re
 from functools import reduce
 from pathlib import Path
 
@@ -25,7 +24,6 @@ FORMS = {
     "ground": "ground:LATITUDE:ZENITH",
 }
 HELP = f"{', '.join(FORMS.values())}, or a FILE: a HEALPix map or random points"
-_WEIGHT = re.compile(r"weight|expos|complet|^(w|wt|prob)$", re.I)
 
 
 def _same_frame(first: str | None, second: str | None, what: str) -> None:
@@ -116,12 +114,6 @@ def _one(
         return _from_map(found, path, data.frame, output)
     randoms = _random_points(path, options, seed)
     output.read(randoms, f" from {path}")
-    if weights := list(filter(_WEIGHT.search, randoms.header)):
-        output.caution(
-            f"The column {weights[0]!r} of {path} is not used: every row counts as one "
-            "random point. If it matters, draw the rows with chances in proportion to "
-            "it, or give a HEALPix map."
-        )
     return second_sample(data, randoms, path)
 
 

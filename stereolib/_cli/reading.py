@@ -1,6 +1,7 @@
 """The options that say how to read a file."""
 
 import argparse
+import inspect
 
 from .._reading import Catalogue, read_catalogue
 from .._reading.directions.units import UNITS
@@ -8,7 +9,7 @@ from .._support.types import Seed
 
 FILE_HELP = "text, .xlsx, .npy, .npz, FITS, VOTable, Parquet; - is standard input"
 
-_ANGLES = {
+_COLUMNS = {
     "lon": "longitude",
     "lat": "latitude",
     "ra": "right ascension",
@@ -16,11 +17,11 @@ _ANGLES = {
     "inc": "inclination",
     "colat": "colatitude",
     "azimuth": "azimuth",
-    "strike": "strike of a plane, by the right-hand rule",
-    "dip": "dip of a plane",
-    "angle": "angles or clock times, on a circle",
+    "strike": "strike of a plane",
+    "dip": "dip of a plane: to the right of the strike, unless its side is given",
+    "angle": "angles, compass points or times, on a circle",
+    "count": "how many points each row stands for",
 }
-_OTHERS = ("columns", "units", "normalise", "delimiter", "sheet", "table", "where")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,10 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "reading", "A column is a name, or a number from 1."
     )
     add = group.add_argument
-    for option, meaning in _ANGLES.items():
+    for option, meaning in _COLUMNS.items():
         add(f"--{option}", metavar="COLUMN", help=meaning)
     add("--columns", metavar="LIST", help="Cartesian columns, as x,y,z or 2-769")
-    add("--units", choices=UNITS, help="hours is for right ascension or clock times")
+    add("--units", choices=UNITS, help="hhmm is for clock times such as 1345")
+    add("--period", type=float, metavar="NUMBER", help="of --angle, as 12 for months")
     add(
         "--normalise", "--normalize", action="store_true", help="scale rows to length 1"
     )
@@ -56,7 +58,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read(path: str, options: argparse.Namespace, rng: Seed) -> Catalogue:
-    given = {name: getattr(options, name) for name in (*_ANGLES, *_OTHERS)}
-    return read_catalogue(
-        path, **given, jitter=options.jitter, ties=options.ties, rng=rng
-    )
+    """Each keyword of `read_catalogue` is the option of the same name."""
+    keywords = inspect.signature(read_catalogue).parameters.keys() - {"path", "rng"}
+    return read_catalogue(path, rng=rng, **{k: getattr(options, k) for k in keywords})

@@ -9,7 +9,7 @@ from scipy import special
 from .._kernels import CustomKernel, Kernel
 from .._points.coordinates import GALACTIC_POLE
 from .._points.points import Points
-from .._support.types import Floats
+from .._support.types import Booleans, Floats
 from .hypothesis import NullHypothesis
 
 LEVEL = 0.05
@@ -79,18 +79,13 @@ def _empty_region(points: Points) -> str | None:
             f"All the points lie in one {'hemisphere' if points.q > 1 else 'half'}. "
             "If they are axes, whose sign means nothing, use `axial=True`."
         )
-    gaps = []
-    if points.q == 2:
-        gaps.append(_latitude_gap(x[:, 2], points.frame == "galactic"))
-        if points.frame in (None, "equatorial"):
-            gaps.append(_galactic_gap(np.einsum("ik,k->i", x, GALACTIC_POLE)))
-    if found := [gap for gap in gaps if gap]:
-        region = ", nor ".join(gap[0] for gap in found)
-        exposure = " and ".join(gap[1] for gap in found)
+    if points.q == 2 and (gaps := _gaps_on_sphere(x, points.frame)):
+        regions, exposures = zip(*gaps, strict=True)
         advice.append(
-            f"There is no point {region}, which chance cannot explain. If that part "
-            "was not observed, this test of the whole sphere is the wrong one: give "
-            f"the survey's own limits, {exposure}."
+            f"There is no point {', nor '.join(regions)}, which chance cannot explain. "
+            "If that part was not observed, this test of the whole sphere is the wrong "
+            f"one: give the survey's own limits, {' and '.join(exposures)}. Any limits "
+            "here are read off the data, and are not the survey's footprint."
         )
     elif advice:
         advice.append("If only part of the sphere was observed, give its `exposure`.")
@@ -115,50 +110,52 @@ def _in_a_hemisphere(x: Floats) -> bool:
     return bool(nnls(np.vstack([x.T, np.ones(n)]), np.eye(p + 1)[p])[1] > 1e-9)
 
 
-def _widest_gap(heights: Floats) -> tuple[float, float, float] | None:
-    """The share of the sphere in the widest empty band, and its two latitudes.
+def _empty_bands(heights: Floats) -> tuple[Floats, Floats, Floats]:
+    """Around the points: the edges of the empty bands, their shares, and their chances.
 
-    A uniform point's height is uniform on [-1, 1] (Archimedes), so each of the n + 1
-    gaps exceeds a share s with chance (1 - s)^n.
+    A uniform point's height is uniform on [-1, 1] (Archimedes), so a given one of the
+    n + 1 gaps exceeds a share s of the sphere with chance (1 - s)^n.
     """
     n, edges = heights.size, np.concatenate([[-1], np.sort(heights).clip(-1, 1), [1]])
-    shares = np.diff(edges) / 2
-    at = shares.argmax()
-    if shares[at] < MIN_SHARE or (n + 1) * (1 - shares[at]) ** n > RARE:
-        return None
-    low, high = np.degrees(np.arcsin(edges[at : at + 2]))
-    steps = np.diff(np.degrees(np.arcsin(np.unique(edges))))
-    if steps.size > 10 and high - low < 1.5 * np.median(steps):  # a rounding grid
-        return None
-    return shares[at], low, high
+    shares, latitudes = np.diff(edges) / 2, np.degrees(np.arcsin(edges))
+    chances, steps = (1 - shares) ** n, np.diff(np.unique(latitudes.round(9)))
+    if 3 < steps.size < n / 2 or steps.size > 10:  # a rounding grid leaves gaps too
+        chances[np.diff(latitudes) < 1.5 * np.median(steps)] = 1
+    return latitudes, shares, chances
 
 
-def _latitude_gap(heights: Floats, galactic: bool) -> tuple[str, str] | None:
-    if not (gap := _widest_gap(heights)):
-        return None
-    share, low, high = gap
-    call = None  # that describes what was seen
-    if low == -90:
-        region = f"in the cap below latitude {high:.1f}°"
-        call = f"band({min(math.floor(high), 89)}, 90)"
-    elif high == 90:
-        region = f"in the cap above latitude {low:.1f}°"
-        call = f"band(-90, {max(math.ceil(low), -89)})"
-    else:
+def _rare(shares: Floats, chances: Floats) -> Booleans:
+    return (shares >= MIN_SHARE) & (len(shares) * chances <= RARE)
+
+
+def _gaps_on_sphere(x: Floats, frame: str | None) -> list[tuple[str, str]]:
+    """Each empty region in words, and an exposure that leaves it out."""
+    found, form = [], "as in `exposure=sl.exposure.{}`".format
+    # Limits are rounded outwards, but by too little for this many points to show it.
+    scale = 10 ** max(0, int(math.log10(len(x))) - 3)
+    edges, shares, chances = _empty_bands(x[:, 2])
+    if (rare := _rare(shares, chances))[[0, -1]].any():
+        # Once one cap is empty, far less evidence will do for the other.
+        south, north = chances[[0, -1]] < 0.01
+        low = min(math.floor(edges[1] * scale) / scale, 89) if south else -90
+        high = max(math.ceil(edges[-2] * scale) / scale, -89) if north else 90
+        caps = [f"below latitude {edges[1]:.1f}° ({shares[0]:.0%}"] if south else []
+        caps += [f"above latitude {edges[-2]:.1f}° ({shares[-1]:.0%}"] if north else []
+        region = " or ".join(f"in the cap {cap} of the sphere)" for cap in caps)
+        found.append((region, form(f"band({low:g}, {max(high, low + 1 / scale):g})")))
+    if rare[at := 1 + shares[1:-1].argmax()]:
+        low, high = edges[at : at + 2]
         region = f"in the band between latitudes {low:.1f}° and {high:.1f}°"
-        if galactic and low < 0 < high:
-            call = f"galactic({math.floor(min(-low, high))})"
-    exposure = f"as in `exposure=sl.exposure.{call}`" if call else "with `exposure`"
-    return f"{region} ({share:.0%} of the sphere)", exposure
-
-
-def _galactic_gap(heights: Floats) -> tuple[str, str] | None:
-    gap = _widest_gap(heights)
-    if not gap or not -90 < gap[1] < 0 < gap[2] < 90:
-        return None
-    share, cut = gap[0], min(-gap[1], gap[2])
-    region = (
-        f"within {cut:.1f}° of the galactic plane, if these are right ascensions and "
-        f"declinations ({share:.0%} of the sphere)"
-    )
-    return region, f"as in `exposure=sl.exposure.galactic({math.floor(cut)})`"
+        cut = form(f"galactic({math.floor(min(-low, high) * scale) / scale:g})")
+        known = frame == "galactic" and low < 0 < high
+        found.append((region, cut if known else "with `exposure`"))
+    edges, shares, chances = _empty_bands(np.einsum("ik,k->i", x, GALACTIC_POLE))
+    at = np.searchsorted(edges, 0) - 1  # the gap that the galactic plane is in
+    if frame in (None, "equatorial") and 0 < at < len(x) and _rare(shares, chances)[at]:
+        size = min(-edges[at], edges[at + 1])
+        region = (
+            f"within {size:.1f}° of the galactic plane, if these are right ascensions "
+            f"and declinations ({shares[at]:.0%} of the sphere)"
+        )
+        found.append((region, form(f"galactic({math.floor(size * scale) / scale:g})")))
+    return found

@@ -1,16 +1,21 @@
 """Coordinates rounded to a grid: noticing it, and undoing its effect."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._support.arguments import real
+from .._support.arguments import in_unit, real
 from .._support.types import Floats, Integers, Seed
 from .coordinates import checked_lonlat, from_lonlat
 
 #: Rounding to h radians keeps close pairs apart, which lowers the size of the test on
 #: S² as n h grows. The chapter "Test your own data" measures it around this value.
 MAX_NH = 1.0
+#: On a circle it adds n h² / (48 π²) to Watson's U². At this n h², that raises the size
+#: of a 5% test by 0.4 points. Smoother kernels, such as the Poisson one, mind it less.
+MAX_NH2 = 2.0
 
 _STEPS = sorted(
     [10, 5, 2, 0.5, 0.25, 0.2, 0.05, *(10.0**-k for k in range(7))]
@@ -26,29 +31,53 @@ def _whole_steps(values: Floats, step: float, error: float) -> bool:
     return bool(np.abs(counts - np.round(counts)).max() < slack)
 
 
-def grid_step(values: Floats) -> float:
-    """The coarsest usual step that all values are whole steps apart by; 0 if none."""
+def _usual_step(values: Floats, some: Floats) -> float:
+    """The coarsest of `_STEPS` that all values are whole steps apart by; 0 if none."""
+    single = np.array_equal(some, some.astype(np.float32))  # as FITS columns are
+    error = 2.0**-23 * np.abs(some).max() if single else 0.0
+    for step in _STEPS:
+        if some.size <= 21:  # so few may be far apart by chance: ask for more
+            if _whole_steps(some, min(step, 1), error):
+                return min(step, 1)
+        elif _whole_steps(some - some[0], step, error):
+            parts = np.array_split(values, 1 + len(values) // 2**15)
+            if all(_whole_steps(part - some[0], step, error) for part in parts):
+                return step
+    return 0.0
+
+
+def _sector(distinct: Floats, precision: float, turn: float) -> float:
+    """The widest equal sectors of a turn that the values mark, at any offset; or 0.
+
+    They may be written to a finer `precision`, as sixteenths are in 0, 23, 45, 68.
+    """
+    steps = turn / np.arange(3, 367)
+    sectors, offsets = np.divmod((distinct - distinct[0])[:, None] + steps / 2, steps)
+    spread, others = np.ptp(offsets, axis=0), np.sum(np.diff(sectors, axis=0) > 0, 0)
+    slack = 1e-4 * steps + np.where(steps > 4 * precision, precision, 0)
+    by_chance = np.clip((spread + precision) / steps, 1e-3, 1) ** others
+    return float(steps[(spread < slack) & (by_chance < 6e-4)].max(initial=0))
+
+
+def grid_step(values: Floats, turn: float = 360) -> float:
+    """The step of the grid that angles are rounded to, in their unit; 0 if none."""
     some = np.unique(values[:1000])  # which rule out most steps at little cost
-    if some.size <= 21:
+    if some.size <= 400:
         some = np.unique(values)
     if some.size < 2:
         return 0.0
     with np.errstate(over="ignore", invalid="ignore"):
-        single = np.array_equal(some, some.astype(np.float32))  # as FITS columns are
-        error = 2.0**-23 * np.abs(some).max() if single else 0.0
-        for step in _STEPS:
-            if some.size <= 21:  # so few may be far apart by chance: ask for more
-                if _whole_steps(some, min(step, 1), error):
-                    return min(step, 1)
-            elif _whole_steps(some - some[0], step, error):
-                parts = np.array_split(values, 1 + len(values) // 2**15)
-                if all(_whole_steps(part - some[0], step, error) for part in parts):
-                    return step
-    return 0.0
+        step = _usual_step(values, some)
+        coarser = _sector(np.unique(some % turn), step, turn) if some.size <= 400 else 0
+    return coarser if coarser > 1.001 * step else step
 
 
-def rounding_matters(n: int, steps: tuple[float, float]) -> bool:
+def matters_on_sphere(n: int, steps: tuple[float, float]) -> bool:
     return bool(n * np.radians(np.sqrt(steps[0] * steps[1])) > MAX_NH)
+
+
+def matters_on_circle(n: int, step: float) -> bool:
+    return bool(n * np.radians(step) ** 2 > MAX_NH2)
 
 
 def _neighbouring_pairs(lon: Floats, lat: Floats, steps: tuple[float, float]) -> int:
@@ -84,6 +113,7 @@ def explains_repeats(
     expected = max(uniform, 2 * local - uniform)
     if local > max(10, 10 * uniform):  # it may be no wider than a few cells
         expected = 4 * local
+    expected *= 1 + 4 / np.sqrt(n)  # pairs in full cells vary more than Poisson counts
     chance = special.pdtrc(same - 1, expected)  # of so many, or more
     # Where repeats are rare, a single false one decides a test: be quicker to doubt.
     return bool(chance > (0.05 if same > 4 * expected else 0.001))
@@ -96,28 +126,44 @@ def jitter(
     *,
     rng: Seed = None,
 ) -> Floats:
-    """Unit vectors drawn uniformly, by area, from the cell each point was rounded in.
+    """Draw each point uniformly, by area, from the cell that it was rounded in.
 
     Rounding makes ties and keeps close pairs apart. If the true points were uniform,
-    the jittered ones are exactly uniform again, so every test regains its level.
+    the jittered ones are exactly uniform again, so every test regains its size.
 
     Parameters
     ----------
-    lon, lat : array_like
-        In degrees, rounded to the nearest step.
-    step : float, or a pair for longitude and latitude
-        In degrees.
+    lon, lat : array_like or astropy angle
+        Longitudes and latitudes, rounded to the nearest step. Plain numbers are in
+        degrees.
+    step : float or astropy angle, or a pair of them
+        The step of the grid, or its steps in longitude and in latitude. Plain numbers
+        are in degrees.
     rng : seed or numpy.random.Generator, optional
+        The source of randomness. By default each call differs.
+
+    Returns
+    -------
+    ndarray, shape (n, 3)
+        Unit vectors, one a row.
+
+    See Also
+    --------
+    read_directions : Finds the step in a file, with `jitter=True`.
 
     Examples
     --------
-    >>> x = jitter([10, 10], [45, 45], step=1, rng=1)
+    >>> import numpy as np
+    >>> import stereolib as sl
+    >>> x = sl.jitter([10, 10], [45, 45], step=1, rng=1)
     >>> bool(0 < np.degrees(np.arccos(x[0] @ x[1])) < 1.3)
     True
     """
     lon, lat = checked_lonlat(lon, lat, degrees=True)
+    given = step if isinstance(step, tuple | list) else [step]
+    steps = np.ravel([in_unit("step", each, "deg") for each in given])
     across, up = (
-        real("step", s, 0, 180, strict=True) for s in np.broadcast_to(step, 2)
+        real("step", s, 0, 180, strict=True) for s in np.broadcast_to(steps, 2)
     )
     rng = np.random.default_rng(rng)
     # Area is uniform in the haversine of the distance from the nearer pole.

@@ -1,44 +1,54 @@
 """Directions from a file. docs/input.md lists the formats, names and limits."""
 
-import warnings
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .._points.checks import UNIT_TOLERANCE
 from .._points.repeats import TIES
-from .._support.arguments import choice
+from .._support.arguments import choice, flag, in_unit, real
+from .._support.messages import warn
 from .._support.types import Floats, Integers, Seed
-from .cells import number_or_nan
 from .columns import names
-from .columns.advice import unlabelled
+from .columns.advice import unused
 from .columns.choosing import only_layout, only_table
-from .columns.layouts import Layout
-from .columns.request import Column, Request, listed_columns
+from .columns.layouts import SYSTEMS
+from .columns.request import Column, Request, find, listed_columns
 from .columns.where import Condition, comparisons
 from .directions.angles import to_angles
-from .directions.cartesian import to_vectors, transposed_if_needed
-from .directions.jitter import Directions, from_angles
+from .directions.cartesian import refuse_unless_unit, to_vectors, transposed_if_needed
+from .directions.jitter import jittered, rounding_caution
 from .directions.units import UNITS
 from .formats import source
 from .formats.source import Source
-from .table import Table
 from .values import Values, extract
 
 
 class ReadingWarning(UserWarning):
-    """A caution about a file: rows were skipped, say, or its rounding matters."""
+    """A caution from `read_directions`: rows were skipped, say, or rounding matters.
+
+    Examples
+    --------
+    >>> import io, warnings
+    >>> import stereolib as sl
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     x = sl.read_directions(io.StringIO("lon,lat\\n10,20\\n30,NA\\n50,60"))
+    >>> caught[0].message
+    ReadingWarning('Skipped 1 row without coordinates: line 3.')
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """Directions, and where in a file they came from.
+    """Directions, and where in a file they came from, as `read_catalogue` gives them.
 
-    Attributes
+    Parameters
     ----------
     x : ndarray, shape (n, q + 1)
+        The points, as unit vectors.
     lines : ndarray, shape (n,)
         The line of each point in the file (its row, in a sheet or array), from 1.
     skipped : tuple of int
@@ -47,17 +57,26 @@ class Catalogue:
         The columns and units that were read.
     notes : tuple of str
         What `read_directions` warns of.
-    noun : str
+    noun : str, default "line"
         What `lines` counts: "line" or "row", or "column" in a gradient table.
-    frame : str or None
+    frame : str, optional
         "equatorial", "galactic" or "ecliptic", if the columns say so; "north-east-up"
         for elevations, and "north-east-down" for plunges, inclinations and poles.
-    axial : bool
-        Whether the points can only be axes, as the poles of planes are.
-    header : tuple of str
+    axial : bool, default False
+        Whether the points can only be axes, as the poles of planes and quaternions
+        are. Pass it on to the test.
+    header : tuple of str, default ()
         The names of all the table's columns, if it has any.
-    columns : tuple of int
+    columns : tuple of int, default ()
         The ones that were read, counting from 0.
+
+    Examples
+    --------
+    >>> import io
+    >>> import stereolib as sl
+    >>> planes = sl.read_catalogue(io.StringIO("strike,dip\\nN30E,40SE\\nN80W,65N"))
+    >>> planes.x.shape, planes.axial, planes.frame
+    ((2, 3), True, 'north-east-down')
     """
 
     x: Floats = field(repr=False)
@@ -72,31 +91,23 @@ class Catalogue:
     columns: tuple[int, ...] = field(default=(), repr=False)
 
 
-def _values(
-    table: Table, layout: Layout, conditions: list[Condition], normalise: bool
-) -> Values:
-    try:
-        return extract(table, layout.columns, conditions)
-    except ValueError:
-        unnamed = layout.guessed and not layout.roles
-        if not unnamed or normalise or conditions or table.notes:
-            raise
-        first = [number_or_nan(cell) for cell in table.sample[0]]
-        if np.nanmax(np.abs(first)) > 1 + UNIT_TOLERANCE:
-            raise ValueError(unlabelled(table)) from None  # the deeper cause
-        raise
-
-
-def _frame(table: Table, layout: Layout) -> str | None:
-    if len(layout.roles) != 2:
+def _frame(values: Values) -> str | None:
+    roles, columns = values.layout.roles, values.layout.columns
+    if len(roles) != 2:
         return None
-    polar = names.read_name(table.name(layout.columns[1]))
-    if layout.roles[1] in ("dip", "inc") or {"plunge", "plg", "pl"} & set(polar.words):
+    if roles[1] in ("dip", "inc") or values.name(1).says("plunge|plg|pl"):
         return "north-east-down"
-    if "elevation" in (layout.roles[1], polar.role):
+    if "elevation" in (roles[1], values.name(1).role):
         return "north-east-up"
-    named = names.frame(*(table.name(column) for column in layout.columns))
-    return named or ("equatorial" if layout.roles == ("ra", "dec") else None)
+    named = names.frame(*map(values.table.name, columns))
+    return named or ("equatorial" if roles == ("ra", "dec") else None)
+
+
+def _expanded(values: Values, rows: Any) -> Any:
+    """Each row, as many times as its count says."""
+    if values.counts is None or rows is None:
+        return rows
+    return np.repeat(rows, values.counts, axis=0)
 
 
 def read_catalogue(
@@ -109,19 +120,21 @@ def read_catalogue(
     inc: Column | None = None,
     azimuth: Column | None = None,
     colat: Column | None = None,
-    columns: str | Sequence[Column] | None = None,
-    units: str | None = None,
-    normalise: bool = False,
-    delimiter: str | None = None,
-    sheet: str | None = None,
-    jitter: bool | float = False,
-    rng: Seed = None,
     strike: Column | None = None,
     dip: Column | None = None,
     angle: Column | None = None,
+    columns: str | Sequence[Column] | None = None,
+    count: Column | None = None,
+    units: str | None = None,
+    period: float | None = None,
+    normalise: bool = False,
     where: str | Sequence[str] | None = None,
     table: str | int | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    jitter: bool | float = False,
     ties: str = "auto",
+    rng: Seed = None,
 ) -> Catalogue:
     """Read directions from a file or a table, with their line numbers.
 
@@ -130,91 +143,141 @@ def read_catalogue(
 
     Parameters
     ----------
-    path : path, open file, "-" for standard input, or table
+    path : path, open file, "-" or table
         Text, .xlsx, .npy or .npz; with the `formats` extra, FITS, VOTable, ECSV, IPAC,
-        CDS or Parquet. A table is an array, DataFrame, astropy Table or SkyCoord.
-    lon, lat, ra, dec, inc, azimuth, colat, strike, dip : str or int, optional
-        A pair of columns, each by name or by number counting from 1.
+        CDS, SExtractor or Parquet. "-" is standard input. A table is an array, a
+        DataFrame, an astropy Table or a SkyCoord. Masked cells count as missing.
+    lon, lat : str or int, optional
+        The columns of longitude and latitude. Each column here and below is a name, or
+        a number counted from 1. By default the header says which they are.
+    ra, dec : str or int, optional
+        The columns of right ascension and declination.
+    inc : str or int, optional
+        The column of inclination. Beside it, `dec` is an azimuth.
+    azimuth, colat : str or int, optional
+        The columns of azimuth and colatitude.
+    strike, dip : str or int, optional
+        The columns of planes, which are read as their downward poles.
     angle : str or int, optional
-        One column of angles or clock times: points on a circle.
-    columns : list, or a string such as "x,y,z" or "2-769", optional
-        Cartesian columns.
-    units : {"degrees", "radians", "hours"}, optional
-        "hours" is for clock times, or right ascension with declination in degrees.
-    normalise : bool
+        One column of angles, compass points or times: points on a circle.
+    columns : list or str, optional
+        Cartesian columns, such as "x,y,z" or "2-769".
+    count : str or int, optional
+        A column of whole numbers: each row stands for that many points.
+    units : {"degrees", "radians", "hours", "hhmm"}, optional
+        "hours" is for clock times, or right ascension with declination in degrees, and
+        "hhmm" for clock times such as 1345. By default, what the file states.
+    period : float, optional
+        The length of one turn of the circle, as a plain number in the unit of the
+        `angle` column: 12 for months, or 1 for phases.
+    normalise : bool, default False
         Scale Cartesian rows of any length to 1, as for embeddings.
     where : str or list of str, optional
         Comparisons that a row must meet, such as "mag<=6" or "type==galaxy".
     table, sheet : str or int, optional
         One of several tables, or of a workbook's sheets: its name, or number from 1.
     delimiter : str, optional
-    jitter : bool or float
-        Spread each point over its rounding cell: True finds the cell's size, and a
+        One character, "tab" or "space". By default it is found from the text.
+    jitter : bool, float or astropy angle, default False
+        Spread each point over its rounding cell. True finds the cell's size, and a
         number gives it in degrees.
-    rng : seed or numpy.random.Generator, optional
-        For the jitter.
-    ties : {"auto", "drop", "raise"}
+    ties : {"auto", "drop", "raise"}, default "auto"
         What to do, before jittering, with more repeats than rounding explains.
+    rng : seed or numpy.random.Generator, optional
+        For the jitter. By default each call differs.
+
+    Returns
+    -------
+    Catalogue
+        The unit vectors as `x`, with what was read and any cautions.
+
+    See Also
+    --------
+    read_directions : Only the unit vectors, with a warning for each caution.
 
     Examples
     --------
     >>> import io
+    >>> import stereolib as sl
     >>> text = "star;dec;ra\\nA;-00 30 00;06:00:00\\nB;;\\nC;+45 00 00;12:00:00"
-    >>> stars = read_catalogue(io.StringIO(text))
+    >>> stars = sl.read_catalogue(io.StringIO(text))
     >>> stars.x.round(3)
     array([[ 0.   ,  1.   , -0.009],
            [-0.707,  0.   ,  0.707]])
     >>> stars.lines, stars.skipped
     (array([2, 4]), (3,))
     """
-    if units is not None:
-        choice("units", units, UNITS)
+    given = {name: value for name, value in locals().items() if value is not None}
+    choice("units", given.get("units", "degrees"), UNITS)
     choice("ties", ties, TIES)
-    if table is not None and sheet is not None:
+    normalise, step = flag("normalise", normalise), None
+    if not isinstance(jitter, bool | np.bool_):
+        step = real("--jitter", in_unit("jitter", jitter, "deg"), 0, 180, strict=True)
+    if period is not None:
+        period = real(
+            "--period", period, 0, strict=True, hint="Give it without a unit."
+        )
+    if {"table", "sheet"} <= set(given):
         raise ValueError("--table and --sheet mean the same. Give only one.")
-    roles = dict(lon=lon, lat=lat, ra=ra, dec=dec, inc=inc, azimuth=azimuth)
-    roles |= dict(colat=colat, strike=strike, dip=dip, angle=angle)
+    if period and units:
+        raise ValueError("--period is in the column's own unit. Leave --units out.")
     asked = comparisons(where)
     request = Request(
-        {role: column for role, column in roles.items() if column is not None},
+        {role: given[role] for roles in SYSTEMS for role in roles if role in given},
         listed_columns(columns),
+        [] if count is None else [count],
         [comparison.column for comparison in asked],
         delimiter,
     )
     with source.tables(path, request) as (entries, are_sheets):
         wanted = sheet if are_sheets and table is None else table
         found, name = only_table(entries, wanted, request, are_sheets)
-        if not request.angles and not request.cartesian:
+        if not request.names_columns:
             found = transposed_if_needed(found)
-        layout = only_layout(found, request)
-        conditions = [Condition.build(found, comparison) for comparison in asked]
-        values = _values(found, layout, conditions, normalise)
+        layout = only_layout(found, request, normalise)
+        if not layout.roles and layout.guessed and not normalise and not asked:
+            refuse_unless_unit(found, layout)
+        if (period or units == "hhmm") and len(layout.roles) != 1:
+            raise ValueError(
+                "--period and --units hhmm are for one column: see --angle."
+            )
+        if not layout.roles and (step or jitter):
+            raise ValueError("--jitter is for angles, and this file is Cartesian.")
+        conditions = [Condition(found, find(found, c.column), c) for c in asked]
+        values = extract(found, layout, conditions)
+        if layout.roles:
+            angles = to_angles(values, units, period)
+        else:
+            x = _expanded(values, to_vectors(values, normalise))
 
-    description = layout.describe(found)
-    if name:
-        description += f" of table {name!r}"
+    met = len(values.lines) + len(values.skipped)
+    values.lines = _expanded(values, values.lines)
+    description = layout.describe(found) + (f" of table {name!r}" if name else "")
     if layout.roles:
-        angles = to_angles(found, layout, values, units)
-        points = from_angles(angles, values.lines, found.noun, jitter, ties, rng)
-    elif jitter:
-        raise ValueError("--jitter is for angles, and this file is Cartesian.")
-    else:
-        x = to_vectors(found, layout, values, normalise)
-        points = Directions(x, values.lines, ", normalised" if normalise else "", [])
-    description += points.how
+        around, polar = _expanded(values, angles.lon), _expanded(values, angles.lat)
+        angles = angles._replace(lon=around, lat=polar)
+        if step or jitter:
+            x, how = jittered(values, angles, step, ties, rng)
+        else:
+            x, how = angles.vectors(), ""
+            values.notes += filter(None, [rounding_caution(angles, ties)])
+        description += f", in {angles.units}{how}"
+    elif normalise:
+        description += ", normalised"
+    for column in layout.count:
+        description += f", each row as many times as {found.label(column)} says"
     if asked:
-        met = len(values.lines) + len(values.skipped)
         listed = " and ".join(map(str, asked))
         description += f"; {met:,} of {met + values.unmet:,} rows meet {listed}"
     return Catalogue(
-        points.x,
-        points.lines,
+        x,
+        values.lines,
         tuple(values.skipped),
         description,
-        (*points.notes, *values.notes, *found.notes),
+        (*values.notes, *found.notes, *unused(found, layout, request.names_columns)),
         found.noun,
-        _frame(found, layout),
-        axial="dip" in layout.roles,
+        _frame(values),
+        axial="dip" in layout.roles or layout.holds_quaternions(found),
         header=tuple(found.header),
         columns=layout.columns,
     )
@@ -225,18 +288,100 @@ def read_directions(
     *,
     lon: Column | None = None,
     lat: Column | None = None,
-    **options: Any,
+    ra: Column | None = None,
+    dec: Column | None = None,
+    inc: Column | None = None,
+    azimuth: Column | None = None,
+    colat: Column | None = None,
+    strike: Column | None = None,
+    dip: Column | None = None,
+    angle: Column | None = None,
+    columns: str | Sequence[Column] | None = None,
+    count: Column | None = None,
+    units: str | None = None,
+    period: float | None = None,
+    normalise: bool = False,
+    where: str | Sequence[str] | None = None,
+    table: str | int | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    jitter: bool | float = False,
+    ties: str = "auto",
+    rng: Seed = None,
 ) -> Floats:
-    """Unit vectors of shape (n, q + 1) from a file. See `read_catalogue` for options.
+    """Read directions from a file or a table, as unit vectors.
 
-    Each of its notes, such as one on skipped rows, gives a `ReadingWarning`.
+    The usual header names are recognised. Where a file could mean two things, the
+    error names the option that settles it: `--lon` there is `lon=` here.
 
+    Parameters
+    ----------
+    path : path, open file, "-" or table
+        Text, .xlsx, .npy or .npz; with the `formats` extra, FITS, VOTable, ECSV, IPAC,
+        CDS, SExtractor or Parquet. "-" is standard input. A table is an array, a
+        DataFrame, an astropy Table or a SkyCoord. Masked cells count as missing.
+    lon, lat : str or int, optional
+        The columns of longitude and latitude. Each column here and below is a name, or
+        a number counted from 1. By default the header says which they are.
+    ra, dec : str or int, optional
+        The columns of right ascension and declination.
+    inc : str or int, optional
+        The column of inclination. Beside it, `dec` is an azimuth.
+    azimuth, colat : str or int, optional
+        The columns of azimuth and colatitude.
+    strike, dip : str or int, optional
+        The columns of planes, which are read as their downward poles.
+    angle : str or int, optional
+        One column of angles, compass points or times: points on a circle.
+    columns : list or str, optional
+        Cartesian columns, such as "x,y,z" or "2-769".
+    count : str or int, optional
+        A column of whole numbers: each row stands for that many points.
+    units : {"degrees", "radians", "hours", "hhmm"}, optional
+        "hours" is for clock times, or right ascension with declination in degrees, and
+        "hhmm" for clock times such as 1345. By default, what the file states.
+    period : float, optional
+        The length of one turn of the circle, as a plain number in the unit of the
+        `angle` column: 12 for months, or 1 for phases.
+    normalise : bool, default False
+        Scale Cartesian rows of any length to 1, as for embeddings.
+    where : str or list of str, optional
+        Comparisons that a row must meet, such as "mag<=6" or "type==galaxy".
+    table, sheet : str or int, optional
+        One of several tables, or of a workbook's sheets: its name, or number from 1.
+    delimiter : str, optional
+        One character, "tab" or "space". By default it is found from the text.
+    jitter : bool, float or astropy angle, default False
+        Spread each point over its rounding cell. True finds the cell's size, and a
+        number gives it in degrees.
+    ties : {"auto", "drop", "raise"}, default "auto"
+        What to do, before jittering, with more repeats than rounding explains.
+    rng : seed or numpy.random.Generator, optional
+        For the jitter. By default each call differs.
+
+    Returns
+    -------
+    ndarray, shape (n, q + 1)
+        One point a row. Test planes and quaternions with `axial=True`.
+
+    Warns
+    -----
+    ReadingWarning
+        For each caution, such as one on skipped rows or on rounding.
+
+    See Also
+    --------
+    read_catalogue : The same, with line numbers and a description of what was read.
+
+    Examples
+    --------
     >>> import io
-    >>> read_directions(io.StringIO("Janice,0,90\\nHua Mulan,90,0"), lat=2, lon=3)
+    >>> import stereolib as sl
+    >>> sl.read_directions(io.StringIO("Janice,0,90\\nHua Mulan,90,0"), lat=2, lon=3)
     array([[0., 1., 0.],
            [0., 0., 1.]])
     """
-    catalogue = read_catalogue(path, lon=lon, lat=lat, **options)
+    catalogue = read_catalogue(**locals())
     for note in catalogue.notes:
-        warnings.warn(note, ReadingWarning, stacklevel=2)
+        warn(note, ReadingWarning)
     return catalogue.x

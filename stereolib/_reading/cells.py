@@ -3,31 +3,47 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
+
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+#: The sixteen compass points, in degrees from north.
+COMPASS = {name: 22.5 * i for i, name in enumerate(_POINTS.split())}
+#: A date in any order, the time of day, and perhaps a time zone.
+TIMESTAMP = re.compile(
+    r"""\d{1,4}(?:[-/.:]\w{1,3}[-/.:]|\ [A-Za-z]{3,9}\ )\d{1,4}[T\ _]+
+    (\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?i:\ ?[ap]m)?)\ ?(?:[A-Z]{1,4}|[-+][\d:]{2,5})?""",
+    re.VERBOSE,
+)
 
 # After the true degree sign: its look-alikes, and what it becomes in other code pages.
 _DEGREE = r"(?:Â?°|[º˚¡ø]|deg(?:rees?)?|d)"
 _PLAIN = r"(?:\d+\.?\d*|\.\d+)"
 _ANGLE = re.compile(
-    rf"""(?P<before>[NSEW])?\s*(?P<sign>[-+])?\s*
+    rf"""(?P<before>[NSEW]|[ns](?=.*[ew]$))?\s*(?P<sign>[-+])?\s*
     (?P<whole>{_PLAIN}(?:[eED][-+]\d+)?)\s*
     (?:(?P<degree>{_DEGREE})|(?P<hour>h)|(?P<radian>rad))?
     (?:(?:(?<=\D)|[:\s])\s*(?P<minutes>{_PLAIN})\s*['m]?
        (?:(?:(?<=\D)|[:\s])\s*(?P<seconds>{_PLAIN})\s*(?:''|"|(?<=[\d.])s)?)?
-    )?\s*(?P<after>[NSEWnsew]|(?i:north|south|east|west))?""",
+    )?\s*(?P<after>(?i:(?:north|south|east|west)[-\ ]?|[nsew]){{1,3}})?""",
     re.VERBOSE,
 )
 _CLOCK = re.compile(r"(\d\d?(?::\d\d){0,2})\s*([ap])\.?m\.?", re.I)
-_MISSING = re.compile(r"|\W+|[-+]?(nan?|inf)|#?n/a|<na>|null|none|missing", re.I)
+_MISSING = re.compile(r"|\W+|[-+]?(na[nt]?|inf)|#?n/a|<na>|null|none|missing", re.I)
 _SYMBOLS = str.maketrans("−–—‐‑′’´″”,\xa0\u202f\u2009", "-----'''\"\".   ")
 
 
 def parse(cell: Any) -> tuple[float, str]:
     """The cell's value and its marks; NaN if it has no digits; ValueError if garbled.
 
-    The marks are letters: d, h or r for a unit, ":" for minutes and seconds, N or E
-    for a hemisphere on that axis, and "," for a decimal comma.
+    The marks say how it was written:
+
+    - d, h or r: in degrees, hours or radians
+    - ":" with minutes and seconds, and "," with a decimal comma
+    - n, e, s, w: with these letters, for a hemisphere or the side of a dip. A lone S
+      or W negates the value
+    - q: as a quadrant bearing, such as N30E
     """
     try:
         return float(cell), ""
@@ -36,6 +52,8 @@ def parse(cell: Any) -> tuple[float, str]:
     if not any(map(str.isdigit, text)) or text.startswith("#"):  # as in #DIV/0!
         return math.nan, ""
     comma = "," if "," in text else ""
+    if comma and re.search(r"[A-Za-z] *,|, *[A-Za-z]", text):  # N,9 is two cells
+        raise ValueError(text)
     text = unicodedata.normalize("NFKC", text.translate(_SYMBOLS).replace("º", "°"))
     text = re.sub("[\u200b\u200e\u200f]", "", text)
     if clock := _CLOCK.fullmatch(text):
@@ -55,22 +73,51 @@ def _angle(text: str) -> tuple[float, str]:
     numbers = [float(field.replace("D", "e")) for field in fields]
     if parts["seconds"] and "m" not in text and text.endswith("s"):
         parts["after"] = "S"  # an s is for seconds only beside an m
-    side = (parts["before"] + parts["after"][:1]).upper()
+    side = _initials(parts["before"] + parts["after"])
     negative = parts["sign"] == "-"  # from the text: -00 30 00 has no negative part
     if (
         not all(map(str.isdigit, fields[:-1]))
         or max(numbers[1:], default=0) > 60
-        or len(side) > 1
-        or (side and negative)
+        or (side and (negative or side not in COMPASS))
     ):
         raise ValueError(text)
+    value = sum(number / 60**place for place, number in enumerate(numbers))
+    if parts["before"] and parts["after"]:
+        if len(side) != 2 or value > 180:
+            raise ValueError(text)
+        clockwise = value if side in ("ne", "sw") else -value
+        return (COMPASS[side[0]] + clockwise) % 360, "dq"
     marks = "".join(unit[0] for unit in ("degree", "hour", "radian") if parts[unit])
     if len(fields) > 1:
         marks += ":"
-    if side:
-        marks += "N" if side in "NS" else "E"
-    value = sum(number / 60**place for place, number in enumerate(numbers))
-    return -value if negative or side in ("S", "W") else value, marks
+    return -value if negative or side in ("s", "w") else value, marks + side
+
+
+def _initials(text: str) -> str:
+    """Such as "ne", from NE or North-East."""
+    return re.sub(r"(n)orth|(s)outh|(e)ast|(w)est|[-_ ]", r"\1\2\3\4", text.lower())
+
+
+def parse_on_circle(cell: Any) -> tuple[float, str]:
+    """As `parse`; also a compass point (marked q), or a timestamp's hours (t)."""
+    text = plain(cell)
+    if stamp := TIMESTAMP.fullmatch(text):
+        return parse(stamp[1])[0], "h:t"
+    if is_compass_point(text):
+        return COMPASS[_initials(text)], "dq"
+    # NO, NbE or NE-SW would pass for missing, and skipping them would bias the rest.
+    if re.fullmatch(r"[NSEWOZ]{1,3}|[NSEW]+[-b][NSEW]+", text):
+        raise ValueError(text)
+    return parse(cell)
+
+
+def is_compass_point(text: str) -> bool:
+    return _initials(text) in COMPASS
+
+
+def is_on_circle(cell: Any) -> bool:
+    """Whether it is no number, but a compass point or a timestamp."""
+    return is_compass_point(plain(cell)) or bool(TIMESTAMP.fullmatch(plain(cell)))
 
 
 def number_or_nan(cell: Any) -> float:
@@ -97,3 +144,8 @@ def is_missing(cell: Any) -> bool:
 def plain(cell: Any) -> str:
     """The cell as text, without the spaces and quotes around it."""
     return str(cell).strip().strip("\"'")
+
+
+def cell_at(cells: Sequence[Any], column: int) -> str:
+    """A row's cell as plain text: empty, if the row is too short."""
+    return plain(cells[column]) if column < len(cells) else ""

@@ -33,7 +33,7 @@ def _top(rows: Iterator[Row]) -> list[Row]:
         top.append(row)
         if is_data(row[1]):
             found += 1
-        if found > 30:
+        if found > min(30, 3 + 10**6 // len(row[1])):  # fewer, if very wide
             break
     return top
 
@@ -87,10 +87,10 @@ def _with_units(header: list[str], between: list[Row], spaced: bool) -> list[str
 def _has_row_names(table: Table, known: Known) -> bool:
     """R writes no name over its row names."""
     header = table.header
+    if table.width != len(header) + 1 or not known(header) or known(header[1:]):
+        return False
     counted = table.cells(0)[:3] == ["1", "2", "3"]
-    labels = counted or table.numeric == list(range(1, table.width))
-    starts_with_coordinate = known(header) and not known(header[1:])
-    return table.width == len(header) + 1 and labels and starts_with_coordinate
+    return counted or table.numeric == list(range(1, table.width))
 
 
 def locate(bare: Table, known: Known, spare: Sequence[list[str]] = ()) -> Table:
@@ -101,19 +101,18 @@ def locate(bare: Table, known: Known, spare: Sequence[list[str]] = ()) -> Table:
     if not data:
         raise NoData(
             "No row holds numbers. Each row needs a point's coordinates in separate "
-            "columns; if it has them, name the separator with --delimiter. Dates and "
-            "compass points are not read: write degrees, or the time of day alone."
+            "columns; if it has them, name the separator with --delimiter."
         )
     widths = [len(trimmed(top[i][1])) for i in data]
     fitting = {usual(widths), max(widths[len(widths) // 2 :])}
     at = _named_row(top, data, known)
     start = next(i for i in data if at is None or i > at)
-    numbers = top[start][1]
+    numbers = top[start][1] if at is not None else trimmed(top[start][1])
     header: list[str] = []
     if at is None and _counts_columns(_names(top[start][1]), top[start + 1 :]):
         at, start = start, start + 1
     elif at is None:
-        while start and _is_faulty_row(_names(top[start - 1][1]), _names(numbers)):
+        while least and start and _is_faulty_row(_names(top[start - 1][1]), numbers):
             start -= 1
         header = next((c for c in spare[::-1] if len(c) in fitting and known(c)), [])
         if not header and start and len(_names(top[start - 1][1])) >= min(fitting):

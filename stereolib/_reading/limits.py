@@ -3,6 +3,7 @@
 MAX_BYTES = 8 * 2**30
 MAX_ROWS = 5 * 10**7
 MAX_COLUMNS = 10**4 + 1
+MAX_WIDTH = 10**6  # cells in a line of text, whether coordinates or not
 LONGEST_LINE = 2**26
 #: A workbook is held in memory, a Python object for each cell.
 MAX_WORKBOOK_BYTES = 2**30
@@ -18,11 +19,11 @@ def check_bytes(size: int, most: int | None = None) -> None:
         )
 
 
-def check_rows(count: int) -> None:
+def check_rows(count: float) -> None:
     if count > MAX_ROWS:
         raise ValueError(
-            f"There are more than {MAX_ROWS:,} rows, which is the limit. Test a "
-            "random subset of them."
+            f"There are more than {MAX_ROWS:,} rows or counted points, which is the "
+            "limit. Test a random subset of them."
         )
 
 

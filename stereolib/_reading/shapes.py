@@ -1,11 +1,14 @@
-"""Rows whose shape is not that of the others, and which cannot be trusted."""
+"""Rows and headers of a shape that cannot be trusted."""
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
+from .._support.messages import sentence
 from .cells import is_number, plain
 from .columns.layouts import named_layouts
+from .columns.names import read_name
 from .table import Table, is_data, trimmed
 
 
@@ -58,6 +61,17 @@ def refuse_misfit_header(table: Table) -> None:
             f"{table.width} cells. Name every column; write decimals with points if "
             "commas separate cells, and sexagesimal angles with colons (12:30:00)."
         )
+
+
+def refuse_split_angles(table: Table) -> None:
+    """Degrees in one column and minutes in the next would read as whole degrees."""
+    for column, (before, name) in enumerate(pairwise(map(read_name, table.header)), 1):
+        units = ("m", "min", "minutes") if before.role else ()
+        if units and name.words in [("ram",), *((before.words[0], m) for m in units)]:
+            raise ValueError(
+                f"{sentence(table.label(column))} seems to hold the minutes of the "
+                "column before it. Join them in one column, as 12:30:15 or 12.504."
+            )
 
 
 def refuse_new_header(table: Table, line: int, cells: Sequence[Any]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.types import Floats, Integers
-from .cells import is_number, number_or_nan, plain
+from .cells import cell_at, is_missing, is_number, is_on_circle, number_or_nan
 
 Row = tuple[int, Sequence[Any]]
 
@@ -47,12 +47,20 @@ class Table:
     rows: Callable[[], Iterator[Row]]
     noun: str = "line"  # what the row numbers count
     first: int = 1  # the line at which the data begin
-    least: int = 2  # how many numbers make a row of data
+    least: int = 2  # how many numbers make a row of data: see `is_data`
     delimiter: str | None = None  # " " if an empty cell would leave no trace
     words: bool = False  # whether each row is a word, any word, and then its vector
     promised: int | None = None  # how many rows the file says that it has
     batches: Batches | None = None  # a quicker way through all the rows
+    labels: Collection[str] = ()  # the names of columns that only label the rows
+    degrees_in: dict[str, float] = field(default_factory=dict)  # by "mas]" and the like
     notes: list[str] = field(default_factory=list)
+
+    def all_rows(self, numeric: list[int], textual: list[int]) -> Iterator[Batch]:
+        """Every row, in the quickest way that gives these columns."""
+        if self.batches and not set(numeric) & set(textual):
+            return self.batches(numeric, textual)
+        return iter([Batch.of_rows(self.rows())])
 
     def body(self, rows: Iterable[Row]) -> Iterator[Row]:
         """These rows, without the header and the titles above it."""
@@ -65,8 +73,7 @@ class Table:
         """The first rows that hold numbers."""
         rows = (row for row in self.body(self.rows()) if is_data(row[1], self.least))
         first = list(islice(rows, 1))
-        count = SAMPLE if first and len(first[0][1]) < 50 else 10
-        return first + list(islice(rows, count))
+        return first + list(islice(rows, sample_size(first[0][1]) if first else 0))
 
     @cached_property
     def sample(self) -> list[Sequence[Any]]:
@@ -77,40 +84,60 @@ class Table:
         """The usual number of cells in a row."""
         return usual([len(trimmed(cells)) for cells in self.sample])
 
+    def _columns_of(
+        self, kind: Callable[[Any], bool], among: Iterable[int]
+    ) -> list[int]:
+        rows = self.sample
+        counts = {c: sum(kind(row[c]) for row in rows if c < len(row)) for c in among}
+        return [column for column, count in counts.items() if count > len(rows) / 2]
+
     @cached_property
     def numeric(self) -> list[int]:
         """The columns that mostly hold numbers."""
-        counts = Counter(
-            i
-            for cells in self.sample
-            for i, cell in enumerate(cells)
-            if is_number(cell)
-        )
-        return sorted(i for i, count in counts.items() if count > len(self.sample) / 2)
+        return self._columns_of(is_number, range(max(map(len, self.sample), default=0)))
+
+    @cached_property
+    def circular(self) -> list[int]:
+        """The columns that mostly hold compass points or timestamps."""
+        others = set(range(self.width)) - set(self.numeric)
+        return self._columns_of(is_on_circle, sorted(others))
 
     @cached_property
     def measured(self) -> list[int]:
-        """The numeric columns, but for those that only number the rows."""
+        """The numeric columns, but for those that only label the rows."""
         if self.words:
             return list(range(1, self.width))
         named = [c for c in self.numeric if self.name(c) or not self.header]
-        return [column for column in named if not self._counts_rows(column)]
+        return [column for column in named if not self.labels_rows(column)]
 
-    def _counts_rows(self, column: int) -> bool:
-        if re.fullmatch(r"([NSEW])\d+( \1\d+){3,}", " ".join(self.cells(column))):
-            return True  # labels such as S1, S2, ..., and not southern latitudes
-        steps = np.diff(self.numbers(column))
-        return len(steps) > 3 and bool(np.all(steps == 1))
+    def labels_rows(self, column: int) -> bool:
+        """Whether a column of numbers is an index, such as 1, 2, 3 or S1, S2, S3."""
+        name = self.name(column)
+        if name in self.labels or re.match("Unnamed: 0|__index_level_", name):  # pandas
+            return True
+        steps = np.diff(self.sample_numbers([column]), axis=0)
+        steps = steps[np.isfinite(steps)]
+        return self._has_codes(column) or (len(steps) > 3 and bool(np.all(steps == 1)))
+
+    def _has_codes(self, column: int) -> bool:
+        """S1, S2, ... are labels, though each could be a southern latitude."""
+        return bool(
+            re.fullmatch(r"([NSEW])\d+( \1\d+){3,}", " ".join(self.cells(column)))
+        )
+
+    def is_text(self, column: int) -> bool:
+        cells = self.cells(column)
+        empty = all(map(is_missing, cells))
+        return self._has_codes(column) or not (empty or any(map(is_number, cells)))
 
     def cells(self, column: int) -> list[str]:
         """The sample's cells in a column, if not empty."""
-        cells = (plain(row[column]) for row in self.sample if column < len(row))
-        return [cell for cell in cells if cell]
+        return [cell for row in self.sample if (cell := cell_at(row, column))]
 
-    def numbers(self, column: int) -> Floats:
-        """The sample's numbers in a column."""
-        numbers = np.array([number_or_nan(cell) for cell in self.cells(column)])
-        return numbers[np.isfinite(numbers)]
+    def sample_numbers(self, columns: Sequence[int]) -> Floats:
+        """The sample's rows in these columns, with NaN where there is no number."""
+        rows = [[number_or_nan(cell_at(r, c)) for c in columns] for r in self.sample]
+        return np.array(rows, float)
 
     def name(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else ""
@@ -119,10 +146,9 @@ class Table:
         name = self.name(column)[:40]
         return f"column {column + 1}" + (f" ({name!r})" if name else "")
 
-    def place(self, line: int, column: int | None = None) -> str:
-        """Such as "Line 3, column 2 ('lat')", to begin a message."""
-        start = f"{self.noun.capitalize()} {line}"
-        return start if column is None else f"{start}, {self.label(column)}"
+    def place(self, line: int) -> str:
+        """Such as "Line 3", to begin a message."""
+        return f"{self.noun.capitalize()} {line}"
 
 
 #: One of the tables in a file: its name, and how to open it.
@@ -144,14 +170,21 @@ def trimmed(cells: Sequence[Any]) -> Sequence[Any]:
     return cells[:end]
 
 
+def sample_size(cells: Sequence[Any]) -> int:
+    """How many more rows like this one to look at: fewer, the wider they are."""
+    return SAMPLE if len(cells) < 50 else 10 if len(cells) < 50_000 else 3
+
+
 def is_data(cells: Sequence[Any], least: int = 2) -> bool:
+    """Whether a row has so many numbers. For 0, a compass point or timestamp does."""
     if isinstance(cells, Comment):
         return False
+    if not least:
+        return any(is_number(cell) or is_on_circle(cell) for cell in cells)
     return len(list(islice(filter(is_number, cells), least))) == least
 
 
 def numbers_a_row(rows: Sequence[Sequence[Any]]) -> int:
-    """2, or 1 if the rows seem to hold a single angle each."""
-    pairs = sum(is_data(cells) for cells in rows)
-    singles = sum(is_data(cells, 1) for cells in rows)
-    return 1 if pairs < singles / 4 else 2
+    """2; or 1 if each row seems to hold a single angle, and 0 if that is in words."""
+    some, singles, pairs = (sum(is_data(row, k) for row in rows) for k in range(3))
+    return 0 if singles < some / 4 else 1 if pairs < singles / 4 else 2

@@ -14,6 +14,8 @@ def notes(x, **options):
     [
         (band(-11, 90), ["cap below latitude -1", "band(-11, 90)"]),
         (band(-90, 50), ["cap above latitude", "band(-90, 50)"]),
+        (band(-30, 60), ["cap below", "cap above", "band(-30, 60)", "footprint"]),
+        (band(-70, 20) * galactic(15), ["band(-70, 20)", "galactic(15)"]),
         (galactic(10), ["galactic plane", "galactic(10)"]),
         (galactic(10, pole=(0, 0, 1)), ["band between latitudes -10", "`exposure`"]),
         (band(-11, 90) * galactic(15), ["band(-11, 90)", "galactic(15)"]),
@@ -40,8 +42,15 @@ def test_chance_and_rounding_leave_nothing_to_name():
     samples = [sl.sample.uniform(n, 2, rng=rng) for n in [3, 8, 20, 100, 1000] * 60]
     assert not any("exposure" in notes(x) for x in samples)
     latitudes = np.degrees(np.arcsin(rng.uniform(-1, 1, 5000)))
-    coarse = sl.from_lonlat(rng.uniform(0, 360, 5000), np.round(latitudes, -1))
-    assert "exposure" not in notes(coarse)
+    for step in (10, 30, 45):
+        rounded = np.round(latitudes / step) * step
+        assert "exposure" not in notes(
+            sl.from_lonlat(rng.uniform(0, 360, 5000), rounded)
+        )
+
+
+def test_the_limits_are_finer_for_more_points():
+    assert "band(-30.5, 60.5)" in notes(band(-30.5, 60.5).sample(20_000, rng=1))
 
 
 def test_a_rejection_says_what_was_assumed():

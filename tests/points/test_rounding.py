@@ -1,11 +1,17 @@
 import numpy as np
 import pytest
+from astropy import units as u
 from scipy import stats
 
 import stereolib as sl
 from stereolib._points.coordinates import to_lonlat
 from stereolib._points.repeats import repeats
-from stereolib._points.rounding import explains_repeats, grid_step
+from stereolib._points.rounding import (
+    _neighbouring_pairs,
+    explains_repeats,
+    grid_step,
+    matters_on_sphere,
+)
 
 
 @pytest.mark.parametrize("lat", [0, -60, 90, -90])
@@ -19,7 +25,7 @@ def test_jitter_is_uniform_by_area_in_the_cell(lat):
     )
 
 
-def test_jitter_restores_the_level_at_one_degree():
+def test_jitter_restores_the_size_at_one_degree():
     lon, lat = np.degrees(
         to_lonlat(sl.sample.uniform(300, 2, size=10_000, rng=1))
     ).round()
@@ -41,6 +47,48 @@ def test_the_grid_is_found_in_single_precision_and_holds_for_every_value():
     assert grid_step(values.astype(np.float32).astype(float)) == 0.1
     values[-1] += 0.01
     assert grid_step(values) == 0.01
+
+
+@pytest.mark.parametrize("step", [10, 22.5, 30, 45, 90, 360 / 7, 360 / 52])
+@pytest.mark.parametrize("offset", [0, 0.5, 0.31])
+def test_coarse_grids_are_found_at_any_offset(step, offset):
+    values = (
+        np.random.default_rng(1).integers(0, round(360 / step), 300) + offset
+    ) * step
+    for written in (values, values.round(2), values[values < 300]):
+        assert grid_step(written) == pytest.approx(step)
+    radians = np.radians(values).round(4)
+    assert grid_step(radians, 2 * np.pi) == pytest.approx(np.radians(step))
+
+
+def test_a_coarse_grid_needs_evidence():
+    assert grid_step(np.round(22.5 * np.arange(17))) == 22.5
+    assert grid_step(np.array([3.0, 6, 9, 12]), 12) == 1
+    samples = np.random.default_rng(1).integers(0, 360, (2000, 4)).astype(float)
+    assert np.mean([grid_step(values) > 1 for values in samples]) < 0.02
+
+
+def test_the_step_may_be_a_quantity_or_two():
+    lon, lat = [10, 20], [30, 40]
+    expected = sl.jitter(lon, lat, (15, 0.5), rng=1)
+    for step in [(1 * u.hourangle, 30 * u.arcmin), [900, 30] * u.arcmin]:
+        np.testing.assert_allclose(sl.jitter(lon, lat, step, rng=1), expected)
+    with pytest.raises(ValueError, match="must be an angle"):
+        sl.jitter(lon, lat, 1 * u.m)
+
+
+def test_each_coordinate_has_its_own_step():
+    """Points of one longitude, 2° apart: their cells touch if they are 2° high."""
+    lat = np.repeat(np.arange(0.0, 40, 2), 6)
+    lon = np.zeros_like(lat)
+    assert _neighbouring_pairs(lon, lat, (0.1, 2)) == 19 * 36
+    assert _neighbouring_pairs(lon, lat, (2, 0.1)) == 0
+    assert matters_on_sphere(100, (0.1, 10)) and matters_on_sphere(100, (10, 0.1))
+    x = sl.sample.uniform(2000, 2, rng=1)
+    lon, lat = np.round(np.degrees(to_lonlat(x)) / [[0.1], [10]]) * [[0.1], [10]]
+    pairs = repeats(sl.from_lonlat(lon, lat))
+    assert explains_repeats(lon, lat, (0.1, 10), pairs)
+    assert not explains_repeats(lon, lat, (0.1, 0.1), pairs)
 
 
 def explained(x, step, duplicates=0):

@@ -125,12 +125,6 @@ def test_numbered_pairs_are_not_crossed():
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        (table("", NAMES, SMALL, LAT, LON), {}),
-        (table("id,u,v,size", range(30), LON, LAT, 1e4 * SMALL), {}),
-        (table("V1,V2,V3", LON, LAT, 1e4 * SMALL), {}),
-        (table("lon,lat", LON, 90 - LAT), {}),
-        (table("lon,colat", LON, LAT), {}),
-        (table("lon,lat", LAT, LON), {}),
         (table("lon,lat", LON, LAT), {"lon": "lat", "lat": "lon"}),
         (table("lon,lat", LON, LAT), {"lon": "long", "lat": "lat"}),
         (table("lon,lat", LON, LAT), {"lon": 1, "lat": 1}),
@@ -138,9 +132,24 @@ def test_numbered_pairs_are_not_crossed():
     ],
 )
 def test_the_first_advice_can_be_followed(text, options):
-    message = refusal(text, **options)
-    assert "--normalise" not in message
-    assert_points(read(text, **offered(message)[0]))
+    assert_points(read(text, **offered(refusal(text, **options))[0]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("", NAMES, SMALL, LAT, LON),
+        table("id,u,v,size", range(30), LON, LAT, 1e4 * SMALL),
+        table("V1,V2,V3", LON, LAT, 1e4 * SMALL),
+        table("lon,lat", LON, 90 - LAT),
+        table("lon,colat", LON, LAT),
+        table("lon,lat", LAT, LON),
+    ],
+)
+def test_ranges_are_shown_and_suggest_nothing(text):
+    message = refusal(text)
+    assert not offered(message) and "suggest" not in message
+    assert f"{LON.min():g}" in message and f"{LON.max():g}" in message
 
 
 @pytest.mark.parametrize("size", [2, 3, 8, 60])
@@ -150,7 +159,9 @@ def test_normalise_is_offered_for_vectors(size):
     assert "--normalise" in refusal(text)
     found = read(text, normalise=True)
     assert_points(found, vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
-    assert not found.notes
+    assert ["so few may be angles" in note for note in found.notes] == [True][
+        : size < 4
+    ]
 
 
 def test_gradient_tables():
@@ -163,7 +174,7 @@ def test_gradient_tables():
         assert_points(found)
         assert (found.skipped, found.noun) == ((1, 12), noun)
     scaled = table("", *(gradients * np.arange(32)[:, None]))
-    assert "--normalise" not in refusal(scaled)
+    assert "and 17 more columns" in refusal(scaled)
     assert "transpose" in read(scaled, normalise=True).notes[0]
     wider = np.insert(sl.sample.uniform(30, 3, rng=1), 0, 0, axis=0)
     assert "transposed" in refusal(table("", *wider), normalise=True)
@@ -241,7 +252,9 @@ def test_circle(text, options):
         ("bearing\n90\n400", {}, "Line 3.*full turn"),
         ("time\n1:00 PM\n14:00 PM\n3:00 PM", {}, "Line 3"),
         ("strike,dip\n10,20\n200,95", {}, "Line 3.*not a dip"),
-        ("strike,dip\n10,20N\n200,45N", {}, "Line 2.*compass"),
+        ("strike,dip\n10,20N\n200,45N", {}, "Line 2.*side of the dip"),
+        ("strike,dip\n10W,20\n200,45", {}, "Line 2.*compass"),
+        ("trend,plunge\n10,20\n200,45S", {}, "Line 3.*compass"),
         ("strike,dip\n10,20\n200,45", {"strike": 1}, "whole set"),
     ],
 )
@@ -262,7 +275,6 @@ def test_poles_are_normal_to_their_planes_and_point_down():
         assert_points(found, np.cross(along, down))
         assert found.axial and found.frame == "north-east-down"
     assert not read(table("trend,plunge", LON, dip)).axial
-    assert "compass points" in read("strike,dip,to\n10,20,SE\n100,45,N").notes[0]
 
 
 KINDS = np.resize(["E5", "Sb c", "", "é"], 30)
@@ -282,7 +294,6 @@ SURVEY = table("id,ra,dec,V (mag),kind", IDS, LON, LAT, SMALL, KINDS)
         ("kind == 'Sb c'", KINDS == "Sb c"),
         ("kind!=é", KINDS != "é"),
         ('kind==""', KINDS == ""),
-        ("kind>=F", KINDS >= "F"),
         (f"id!={IDS[3]}", np.arange(30) != 3),
     ],
 )
@@ -317,7 +328,7 @@ def test_where_comes_before_the_coordinates_and_reports_missing_numbers():
     found = read(text, where=["z>0", "dec>=-90"])
     assert found.lines.tolist() == [2, 5]
     assert found.notes == (
-        "--where left out 2 rows with no number to compare: lines 4, 6.",
+        "--where left out 2 rows with no value to compare: lines 4, 6.",
     )
 
 

@@ -34,13 +34,10 @@ def test_pandas_numbered_header_beside_a_label(labels, place):
     np.testing.assert_allclose(read(frame, normalise=True).x, x)
 
 
-@pytest.mark.parametrize("pair", ["Dgeo Igeo", "Trd Plg", "P_azm P_pl", "u v"])
+@pytest.mark.parametrize("pair", ["Dgeo Igeo", "Trd Plg", "P_azm P_pl"])
 def test_sites_do_not_win_silently_over_directions(pair):
     first, second = pair.split()
     table = {"Long": AROUND[::-1] / 9, "Lat": UP[::-1] / 9, first: AROUND, second: UP}
-    if first == "u":
-        assert "--lon u --lat v" in read(table).notes[0]
-        return
     with pytest.raises(ValueError, match=f"several sets.* {first} .* {second}"):
         read(table)
 
@@ -87,9 +84,9 @@ def test_zero_rows_of_a_gradient_table_with_b_values():
             "Join",
         ),
         (
-            "who,time\nfox,2020-03-01 03:25\nowl,2020-03-02 23:10",
+            "who,time\nfox,2020-03-01 00:00\nowl,2020-03-02 00:00",
             {"angle": "time"},
-            "Dates",
+            "only dates",
         ),
     ],
 )

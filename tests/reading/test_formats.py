@@ -19,8 +19,9 @@ from astropy.table import MaskedColumn, QTable, Table
 
 import stereolib as sl
 from stereolib._reading import limits
+from stereolib._reading.columns import layouts
 from stereolib._reading.formats import workbook as sheets
-from stereolib._reading.text import lines
+from stereolib._reading.text import lines, quick
 
 LON = np.array([189.75, 12.5, 95.125, 359.5, 140.75])
 LAT = np.array([-0.5, 45.25, -80.5, 10.125, 66.0])
@@ -350,3 +351,91 @@ def test_limits_on_bytes(monkeypatch, tmp_path):
     for source in [tmp_path / "big.csv", *map(io.BytesIO, packed)]:
         with pytest.raises(ValueError, match="larger than the limit"):
             sl.read_catalogue(source)
+
+
+def test_nulls_in_an_ascii_table_and_in_unsigned_columns():
+    columns = [
+        fits.Column("RA", "I5", null="-99", array=[100, -99, 200, 300, 77]),
+        fits.Column("DEC", "F9.3", array=LAT),
+    ]
+    content = saved(fits.TableHDU.from_columns(columns).writeto)
+    found = read(content.replace(b"   77", b"     "))
+    assert_points(found, sl.from_lonlat([100, 200, 300], LAT[[0, 2, 3]]))
+    assert found.skipped == (2, 5)
+    ra = MaskedColumn([100, 9, 200, 300, 77], mask=np.arange(5) == 1, dtype="u2")
+    ra.fill_value = 999
+    assert read(written(Table({"ra": ra, "dec": LAT}), "fits")).skipped == (2,)
+
+
+def test_a_scaled_value_that_equals_the_null_is_kept():
+    stored = fits.Column("RA", "I", null=100, array=[50, 100, 60, 70, 80])
+    hdu = fits.BinTableHDU.from_columns([stored, fits.Column("DEC", "D", array=LAT)])
+    hdu.header["TSCAL1"] = 2
+    found = read(saved(hdu.writeto))
+    assert_points(found, sl.from_lonlat([100, 120, 140, 160], LAT[[0, 2, 3, 4]]))
+
+
+def test_a_named_index_in_parquet_is_no_coordinate_but_can_be_used():
+    frame = pd.DataFrame(POINTS, columns=list("abc"), index=[9, 2, 7, 30, 4])
+    content = frame.rename_axis("key").to_parquet()
+    assert_points(read(content))
+    assert_points(read(content, where="key>5"), POINTS[[0, 2, 3]])
+
+
+def test_sextractor_with_a_column_of_vectors():
+    header = (
+        "#   1 FLUX_APER  Flux [count]\n#   3 ALPHAWIN_J2000\n#   4 DELTAWIN_J2000\n"
+    )
+    rows = "".join(f" 1.5 2.5 {a} {b}\n" for a, b in zip(LON, LAT, strict=True))
+    assert_points(read((header + rows).encode()))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as .xlsx"),
+        (b'[\n {"ra": 10, "dec": 20},\n {"ra": 30, "dec": 40}\n]', "JSON.*CSV"),
+        ('{"ra": [10, 30], "dec": [20, 40]}'.encode("utf-16"), "JSON.*CSV"),
+        (b"[[1, 0, 0],\n [0, 1, 0]]", "JSON.*CSV"),
+        (
+            b"PDE  2005/01/01 1.5 2.5\r\nC2005 B: 4 4\r\nCENTROID: 1.5 2.5\r\n",
+            "NDK.*CSV",
+        ),
+        (b"<html><table><tr><td>10</td></tr></table></html>", "HTML.*CSV"),
+    ],
+)
+def test_other_formats_are_refused_with_the_way_out(content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize("separator", [b",", b" "])
+def test_a_very_wide_line_is_refused_before_it_is_split(separator):
+    content = ((b"0.5" + separator) * 1_100_000 + b"1\n") * 2
+
+    def refuse():
+        with pytest.raises(ValueError, match="past the limit of 10,001"):
+            read(content)
+
+    assert peak_memory(refuse) < 8 * len(content)  # split, it takes 15 times its size
+
+
+def test_thousands_of_named_coordinates_are_not_all_paired():
+    header = ["ra_deg", "dec_deg"] * 3000
+    assert len(layouts.named_layouts(header)) == 64
+    with pytest.raises(ValueError, match="several sets"):
+        read("\n".join(map(",".join, [header, *[["100", "20"] * 3000] * 2])).encode())
+
+
+@pytest.mark.parametrize("quickly", [False, True])
+def test_the_table_of_columns_covers_the_whole_file(monkeypatch, quickly):
+    monkeypatch.setattr(quick, "WORTHWHILE", 0 if quickly else 2**30)
+    rows = "a,5,7\n" * 400 + "b,-3,NA\n# c,99,99\nd,6,80.5\n"
+    with pytest.raises(ValueError) as refusal:
+        read(f"name,u (km),v\n{rows}".encode())
+    assert [line.split() for line in str(refusal.value).splitlines()[2:6]] == [
+        ["column", "name", "unit", "least", "greatest", "example"],
+        ["1", "name", "a"],
+        ["2", "u", "km", "-3", "6", "5"],
+        ["3", "v", "7", "80.5", "7"],
+    ]

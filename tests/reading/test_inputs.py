@@ -11,17 +11,19 @@ import pytest
 
 import stereolib as sl
 from stereolib._cli import main, reading
+from stereolib._reading.formats.maps import read_map
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 with (INPUTS / "expected.csv").open() as file:
     EXPECTED = list(csv.DictReader(file))
+with (INPUTS / "recorded.csv").open() as file:
+    RECORDED = list(csv.DictReader(file))
 
 #: The files that need an answer first: what is asked, and the options that it offers.
 ASKED = {
     "wrong_pair_magic.txt": ("several sets.*--lon lon", "--dec dir_dec --inc dir_inc"),
     "wrong_pair_meteors.txt": ("several sets.*Azim", "--ra RAgeo --dec DECgeo"),
     "two_tables_vizier.tsv": ("2 tables.*'one'.*'two'", "--table 1"),
-    "normalise_dec_inc_int.dat": ("No header", "--lon 1 --lat 2"),
 }
 #: The others have no notes.
 NOTES = {
@@ -47,7 +49,10 @@ def test_expected(row):
         with pytest.raises(ValueError, match=question) as refusal:
             read(name)
         assert options in str(refusal.value)
-        assert "--normalise" not in str(refusal.value)
+    elif name == "normalise_dec_inc_int.dat":  # only its owner knows the columns
+        [note] = read(name, options).notes
+        assert "not of one kind" in note
+        options = "--dec 1 --inc 2"
     found = read(name, options)
     assert found.x.shape == (int(row["n"]), int(row["q"]) + 1)
     assert len(found.notes) == (1 if name in NOTES else 0)
@@ -69,9 +74,117 @@ def test_axes_under_an_even_kernel(name, value):
     assert sl.statistic(read(name).x, sl.Stereographic(1)) == pytest.approx(value)
 
 
-def test_angles_that_are_normalised_get_a_caution():
-    [note] = read("normalise_dec_inc_int.dat", "--normalise").notes
-    assert "look like angles" in note and "--lon 1 --lat 2" in note
+def mean_squared_cosine(x):
+    return (np.sum((x.T @ x) ** 2) - len(x)) / (len(x) * (len(x) - 1))
+
+
+def messages(name, options=""):
+    """What is said of a file: its refusal, or else its description and notes."""
+    try:
+        found = read(name, options)
+    except ValueError as error:
+        return f"Refused: {error}"
+    return " ".join([found.description, *found.notes])
+
+
+@pytest.mark.parametrize(
+    "row", [r for r in RECORDED if r["n"]], ids=lambda r: f"{r['file']} {r['options']}"
+)
+def test_recorded(row):
+    found = read(row["file"], row["options"])
+    assert found.x.shape == (int(row["n"]), int(row["q"]) + 1)
+    expected = float(row["mean_squared_cosine"])
+    assert mean_squared_cosine(found.x) == pytest.approx(expected, abs=1e-9)
+    assert found.axial == bool(re.match("poses|dip_side|quadrant", row["file"]))
+    noted = (
+        "weighted|dip_side|quadrant|eight|binned|months|compass|scaled_nulls|typed.* 't"
+    )
+    assert bool(found.notes) == bool(re.match(noted, f"{row['file']} {row['options']}"))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "pattern"),
+    [
+        ("sorted_no_header.csv", "", r"Refused.*\n  2 +0.5092 +359\.\d+ +0.5092\n"),
+        ("euler_and_quality.csv", "", "Refused.*Euler.*from_rotations.*symmetry"),
+        ("euler_and_quality.csv", "--normalise", "no test of rotations"),
+        ("rotation_matrices.txt", "", "Refused.*matrices.*from_rotations.*symmetry"),
+        ("rotation_matrices.txt", "--normalise", "no test of rotations.*from_matrix"),
+        ("poses.txt", "", "tested as axes"),
+        ("site_and_bearing.csv", "", "longitude/latitude.*--angle bearing"),
+        ("weighted.csv", "", "'WEIGHT'. is not used"),
+        ("eight_bearings.csv", "", "rounded to 45°.*--jitter"),
+        ("eight_bearings.csv", "--jitter", "jittered within 45°$"),
+        ("binned.csv", "", "Refused.*--angle bearing --count count"),
+        ("binned.csv", "--angle bearing", "'count'. is not used.*--count count"),
+        ("binned.csv", "--angle bearing --count count --jitter", "within 20°"),
+        ("months.csv", "--angle month", "Refused.*--period"),
+        ("months.csv", "--period 12 --jitter", "jittered within 30°$"),
+        ("timestamps.csv", "--angle time", "time of day"),
+        ("hhmm.csv", "--angle time", "Refused(?!.*--angle time).*--units hhmm"),
+        ("typed.csv", "--where t<2020-01-05", "left out 9 rows with no value"),
+        ("typed.parquet", "--where t>=2020-01-05", "left out 9 rows with no value"),
+        ("scaled_nulls.fits", "", "Skipped 6 rows"),
+    ],
+)
+def test_what_is_said(name, options, pattern):
+    assert re.search(pattern, messages(name, options), re.S)
+
+
+@pytest.mark.parametrize("name", ["mask_tnull.fits", "mask_bad_data.fits"])
+def test_unseen_pixels(name):
+    found = read_map(str(INPUTS / name), nested=False)
+    assert np.array_equal(found.values, np.arange(192) < 104) and found.nested is False
+    assert found.frame == ("equatorial" if "bad" in name else None)
+
+
+def test_the_advised_band_leaves_out_both_caps(capsys):
+    arguments = ["test", str(INPUTS / "two_empty_caps.csv"), "--kernel", "bingham"]
+    assert main(arguments) == 0
+    said = capsys.readouterr().out
+    assert "--exposure band:-60:59" in said and "not the survey's footprint" in said
+    advised = ["--exposure", "band:-60:59", "--resamples", "99", "--seed", "1"]
+    assert main([*arguments, *advised]) == 0
+    assert "No evidence" in capsys.readouterr().out
+
+
+#: An option, or several, with the values that are ready to paste.
+VALUED = r"--(?:lon|lat|ra|dec|inc|azimuth|colat|strike|dip|angle|columns|count|table)"
+PASTED = rf"(?:(?:{VALUED}|--units) (?!and|the|if)(?:\"[^\"]+\"|[\w-]+) ?)+"
+PASTED += "|--jitter(?= with)"
+#: Where the user is asked to choose, these are the answers that are not the file's.
+OTHER_ANSWERS = r"--lon (lon|Azim|\d|\")|--ra RAapp"
+
+
+TABLES = [row for row in EXPECTED + RECORDED if "exposure" not in row["options"]]
+
+
+@pytest.mark.parametrize("row", TABLES, ids=lambda row: row["file"])
+def test_advice_works_when_pasted(row):
+    """It gives the right points, or is refused for a new reason."""
+    name = row["file"]
+    for given in {"", re.sub("--(count|period|units|seed) .*", "", row["options"])}:
+        said = messages(name, given)
+        for advice in re.findall(PASTED, said):
+            options = advice if "--angle" in advice else f"{given} {advice}"
+            then = messages(name, options)
+            assert then != said and advice.strip() not in then
+            if then.startswith("Refused"):
+                assert re.search("--period|--units", then)
+            elif not re.search(OTHER_ANSWERS, advice):
+                assert_right_points(row, options)
+
+
+def assert_right_points(row, options):
+    x = read(row["file"], options.replace("--jitter", "")).x
+    if "--jitter" in options:
+        assert len(read(row["file"], options).x) == len(x)
+    if "statistic" in row:
+        value = sl.statistic(x, sl.Stereographic())
+        assert value == pytest.approx(float(row["statistic"]))
+    else:
+        expected = float(row["mean_squared_cosine"])
+        assert mean_squared_cosine(x) == pytest.approx(expected, abs=1e-9)
 
 
 def test_every_option_is_in_the_manual():

@@ -272,6 +272,6 @@ def test_damage_gives_an_answer_or_a_clear_error(both_ways, kind, count):
             damaged = damage(content, rng)
             found = both_ways(damaged) if kind == "text" else outcome(damaged)
             if isinstance(found, str):  # ours are sentences, and a library's are not
-                assert found[0].isupper() and found.endswith(".") and len(found) < 900
+                assert found[0].isupper() and found.endswith(".") and len(found) < 3000
             else:
                 np.testing.assert_allclose(np.linalg.norm(found[0], axis=1), 1)

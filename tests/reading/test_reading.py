@@ -1,4 +1,5 @@
 import datetime
+import inspect
 import io
 import re
 
@@ -6,6 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from astropy import units as u
 
 import stereolib as sl
 from stereolib._reading import limits
@@ -246,8 +248,46 @@ def test_rows_without_coordinates_are_counted(tmp_path):
     assert_points(catalogue)
     assert catalogue.lines.tolist() == [2, 3, 7, 8, 9]
     assert catalogue.skipped == (4, 5, 6, 10, 11)
-    with pytest.warns(sl.ReadingWarning, match="Skipped 5 rows.*lines 4, 5, 6"):
+    with pytest.warns(sl.ReadingWarning) as caught:
         assert np.array_equal(sl.read_directions(str(tmp_path / "f.csv")), catalogue.x)
+    assert [str(warning.message) for warning in caught] == [
+        "Skipped 4 rows without coordinates: lines 4, 5, 6, 11.",
+        "Skipped 1 row labelled as a total or mean: line 10.",
+    ]
+    assert caught[0].filename == __file__
+
+
+def test_both_readers_take_the_same_options():
+    one, other = map(inspect.signature, (sl.read_catalogue, sl.read_directions))
+    assert one.parameters == other.parameters
+    text = io.StringIO("month\n3\n6\n6")
+    assert sl.read_directions(text, period=12).tolist() == [[0, 1], [-1, 0], [-1, 0]]
+
+
+def test_options_are_checked_and_converted():
+    in_degrees = read(CLEAN, jitter=0.5, rng=1)
+    assert_points(read(CLEAN, jitter=30 * u.arcmin, rng=1), in_degrees.x)
+    assert_points(read(CLEAN, jitter=np.False_))
+    for options, message in [
+        ({"jitter": 3 * u.m}, "must be an angle"),
+        ({"jitter": "no"}, "must be a number"),
+        ({"normalise": "no"}, "True or False"),
+        ({"angle": 2, "period": 2 * u.day}, "without a unit"),
+        ({"angle": 2, "period": 0}, "must be a number"),
+        ({"angle": 2, "period": 12, "units": "hours"}, "Leave --units out"),
+        ({"period": 12}, "for one column"),
+        ({"units": "hhmm"}, "for one column"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read(CLEAN, **options)
+
+
+def test_masked_cells_are_missing():
+    records = np.ma.array(np.rec.fromarrays([LON, LAT], names="lon,lat"))
+    records["lat"][1] = np.ma.masked
+    found = sl.read_catalogue(records)
+    assert_points(found, np.delete(POINTS, 1, axis=0))
+    assert found.skipped == (2,)
 
 
 def saved(array):

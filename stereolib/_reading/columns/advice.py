@@ -1,27 +1,37 @@
-"""What to suggest when the columns are in doubt: options that are ready to paste."""
+"""What to say when the columns are in doubt, or one that matters is left unused.
 
+Columns are suggested only on the evidence of their names. Their ranges are shown, for
+the user to judge.
+"""
+
+import math
 import re
-from itertools import permutations
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..._support.messages import sentence
-from ..cells import is_number, parse
-from ..table import Table
-from .layouts import Layout, named_layouts, names_an_angle
-from .names import read_name
+from ..cells import cell_at, number_or_nan
+from ..table import Comment, Table
+from . import rotations
+from .layouts import Layout, named_layouts
+from .names import BEARING, CALENDAR, CLOCK, COUNT, WEIGHT, read_name
 
-OPTIONS_HELP = (
-    "--lon and --lat, --ra and --dec, --dec and --inc, --azimuth and --colat, "
-    "--strike and --dip, --angle for a circle, or --columns for Cartesian coordinates"
-)
+OPTIONS = """Give columns by name, or by number from 1, to one of:
+  --lon and --lat, --ra and --dec, --dec and --inc, or --azimuth and --colat
+  --strike and --dip, for planes
+  --angle, for angles or times on a circle
+  --columns, for Cartesian coordinates
+  --normalise, if all the columns are components of one vector, as in embeddings."""
+
 #: For roles that have no option of their own, one that reads the column alike.
-_OPTIONS: dict[tuple[str, ...], tuple[str, ...]] = {
+_ALIKE: dict[tuple[str, ...], tuple[str, ...]] = {
     ("azimuth", "elevation"): ("lon", "lat"),
     ("glon", "glat"): ("lon", "lat"),
     ("dipdir", "dip"): ("strike", "dip"),
     ("phi", "theta"): ("azimuth", "colat"),
 }
+_SHOWN = 30  # of a table with more columns, only some are shown
 
 
 def _typed(table: Table, column: int) -> str:
@@ -34,148 +44,118 @@ def _typed(table: Table, column: int) -> str:
     return f'"{name}"' if " " in name else name
 
 
-def as_options(table: Table, layout: Layout) -> str:
-    columns = layout.columns
-    if layout.roles:
-        roles = _OPTIONS.get(layout.roles, layout.roles)
-        pairs = zip(roles, columns, strict=True)
+def as_options(table: Table, columns: Sequence[int], *roles: str) -> str:
+    """The options that read these columns, ready to paste."""
+    if roles:
+        pairs = zip(_ALIKE.get(roles, roles), columns, strict=True)
         return " ".join(f"--{role} {_typed(table, column)}" for role, column in pairs)
-    if columns == tuple(range(columns[0], columns[-1] + 1)):
+    if list(columns) == list(range(columns[0], columns[-1] + 1)):
         return f"--columns {columns[0] + 1}-{columns[-1] + 1}"
     return "--columns " + ",".join(str(column + 1) for column in columns)
 
 
-def _marks(table: Table, column: int) -> set[str]:
-    cells = filter(is_number, table.cells(column))
-    return {mark for cell in cells for mark in parse(cell)[1]}
+def _called(table: Table, pattern: str) -> list[int]:
+    """The first few columns of numbers or angles whose names match."""
+    filled = sorted(table.numeric + table.circular)
+    found = [c for c in filled if read_name(table.name(c)).says(pattern)]
+    return [column for column in found[:5] if not table.labels_rows(column)]
 
 
-def _likely_roles(table: Table, column: int) -> list[str]:
-    """What a column could be, by the range of its numbers."""
-    numbers, marks = table.numbers(column), _marks(table, column)
-    if not numbers.size:
-        return []
-    low, high = numbers.min(), numbers.max()
-    if marks & {"N", "E"}:
-        return ["lat"] if "N" in marks else ["lon"]
-    if marks & {":", "h"} and low >= 0 and high <= 24:
-        return ["ra"]
-    if high - low < 10 or low < -360 or high > 360:
-        return []
-    if low >= -90 and high <= 90:
-        return ["lat"]
-    return ["lon", "colat"] if low >= 0 and high <= 180 else ["lon"]
-
-
-def angle_like(table: Table, columns: list[int]) -> list[Layout]:
-    """Pairs of these columns whose ranges are those of angles, the likeliest first."""
-    columns = columns[:50]
-    roles = {column: _likely_roles(table, column) for column in columns}
-    systems = {
-        ("lon", "lat"): ("lon", "lat"),
-        ("ra", "lat"): ("ra", "dec"),
-        ("lon", "colat"): ("azimuth", "colat"),
-    }
-    found = [
-        Layout((around, polar), system)
-        for around, polar in permutations(columns, 2)
-        for (first, second), system in systems.items()
-        if first in roles[around] and second in roles[polar]
+def _counts(table: Table) -> list[int]:
+    """The columns that are named as counts, and could be."""
+    named = _called(table, COUNT)
+    return [
+        c for c in named if re.fullmatch(r"(\d+(\.0)? ?)+", " ".join(table.cells(c)))
     ]
 
-    def doubt(layout: Layout) -> tuple[bool, bool, int]:
-        around, polar = layout.columns
-        one_sign = bool(table.numbers(polar).min() >= 0)
-        return "colat" in layout.roles, one_sign, abs(around - polar)
 
-    return sorted(found, key=doubt)
-
-
-def holds_angles(table: Table, layout: Layout) -> bool:
-    """Whether the numbers bear out a doubtful pair of names; errors are small."""
-    around, polar = (np.abs(table.numbers(column)) for column in layout.columns)
-    if not (around.size and polar.size):
-        return False
-    most = {"colat": 180, "theta": 360}.get(layout.roles[1], 90)
-    in_range = np.median(around) <= 360 and np.median(polar) <= most
-    return bool(in_range and max(around.max(), polar.max()) > 1)
-
-
-def _like_embeddings(table: Table, columns: list[int]) -> bool:
-    """Whether only the lengths of these rows are wrong: all columns are of one kind."""
-    if len(columns) < 2 or len(table.sample) <= 3 < len(columns) < 50:
-        return False
-    if any(_marks(table, column) - {","} for column in columns[:50]):
-        return False
-    if len(columns) < 8 and angle_like(table, columns):
-        return False
-    sizes = [np.abs(table.numbers(column)).max(initial=0) for column in columns[:50]]
-    return len(columns) >= 50 or bool(max(sizes) <= 30 * np.median(sizes))
-
-
-def refuse_parts(table: Table) -> None:
-    """Degrees in one column and minutes in the next would read as whole degrees."""
-    for column, name in enumerate(table.header[1:], 1):
-        before, words = read_name(table.header[column - 1]), read_name(name).words
-        stem = before.words[0] if before.words else ""
-        minutes = words in [("ram",), *((stem, m) for m in ("m", "min", "minutes"))]
-        if before.role and minutes:
-            raise ValueError(
-                f"{sentence(table.label(column))} seems to hold the minutes of the "
-                "column before it. Join them in one column, as 12:30:15 or 12.504."
-            )
-
-
-def overlooked(table: Table, chosen: Layout) -> list[str]:
-    """A caution if, beside longitude and latitude, two other columns look like angles.
-
-    The first pair may be only where the directions were measured.
-    """
-    if chosen.roles != ("lon", "lat"):
-        return []
-    named = {c for layout in named_layouts(table.header) for c in layout.columns}
-    others = [column for column in table.measured if column not in named]
-    for layout in angle_like(table, others):
-        around, polar = layout.columns
-        wide = np.ptp(table.numbers(around)) > 180 and np.ptp(table.numbers(polar)) > 45
-        if wide and polar == around + 1 and layout.roles[1] != "colat":
-            return [
-                f"{sentence(table.label(around))} and {table.label(polar)} look like "
-                f"angles too. If they are the directions, use "
-                f"{as_options(table, layout)}; for planes, --strike and --dip."
-            ]
-    return []
-
-
-def likely(table: Table) -> str:
-    """Sentences that give the likeliest options, and then all of them."""
-    every = f"Give columns by name, or by number from 1, to {OPTIONS_HELP}."
-    columns = table.measured
-    layouts = [x for x in named_layouts(table.header) if x.roles or not x.guessed]
-    layouts = [x for x in layouts if set(x.columns) <= set(table.numeric)]
-    if not layouts:
-        angles = [c for c in columns if names_an_angle(table.name(c))]
-        if not angles and _like_embeddings(table, columns):
-            return (
-                f"If the rows are vectors, as embeddings are, use --normalise. {every}"
-            )
-        layouts = [
-            *angle_like(table, columns)[:2],
-            *(Layout((c,), ("angle",)) for c in angles),
-        ]
-    if not layouts and len(columns) == 2:
-        layouts = [Layout(pair, ("lon", "lat")) for pair in permutations(columns)]
-    if not layouts and len(columns) == 1:
-        layouts = [Layout(tuple(columns), ("angle",))]
-    options = ", or ".join(as_options(table, layout) for layout in layouts[:3])
-    return f"Perhaps {options}. {every}" if options else every
-
-
-def unlabelled(table: Table) -> str:
-    first = ", ".join(repr(str(cell)[:20]) for cell in table.sample[0][:8])
-    names = ", ".join(repr(name[:20]) for name in table.header[:8])
-    seen = f"The header ({names}) names no" if names else "No header names the"
-    return (
-        f"{seen} coordinates, and the rows are not unit vectors; the first begins "
-        f"{first}. {likely(table)}"
+def suggestions(table: Table, tried: Sequence[int] = ()) -> str:
+    """What the names suggest, but for the columns that were `tried`; all options."""
+    found = [x for x in named_layouts(table.header) if x.roles or not x.guessed]
+    found = [x for x in found if set(x.columns) <= set(table.numeric)]
+    if not found:
+        times = [c for c in _called(table, CLOCK) if ":" in table.cells(c)[0]]
+        angles = _called(table, f"{BEARING}|{CALENDAR}") + times
+        found = [Layout((column,), ("angle",)) for column in angles]
+    count = "".join(f" {as_options(table, [c], 'count')}" for c in _counts(table)[:1])
+    options = ", or ".join(
+        as_options(table, x.columns, *x.roles) + (count if len(x.roles) == 1 else "")
+        for x in found[:3]
+        if not set(x.columns) <= set(tried) or len(set(tried)) > len(x.columns)
     )
+    return f"The names suggest {options}. {OPTIONS}" if options else OPTIONS
+
+
+def _extremes(table: Table, columns: list[int]) -> Iterator[list[float]]:
+    """Rows of numbers, among which are each column's least and greatest."""
+    for batch in table.all_rows(columns, []) if columns else ():
+        if len(batch.lines):
+            yield [batch.numbers[column].min() for column in columns]
+            yield [batch.numbers[column].max() for column in columns]
+        for _, cells in table.body(batch.others):
+            if not isinstance(cells, Comment):
+                yield [number_or_nan(cell_at(cells, column)) for column in columns]
+
+
+def _column_table(table: Table) -> str:
+    """Each column's number, name, unit, range over the whole file, and an example."""
+    width = max(table.width, len(table.header))
+    shown = list(range(width))
+    if width > _SHOWN:
+        angles = [c for c in shown if read_name(table.name(c)).may_be_angle]
+        shown = sorted({*shown[:12], *angles[:12], *shown[-3:]})
+    ranged = [c for c in shown if not table.is_text(c)]
+    least = greatest = np.full(len(ranged), math.nan)
+    for numbers in _extremes(table, ranged):
+        least, greatest = np.fmin(least, numbers), np.fmax(greatest, numbers)
+    ranges = dict(zip(ranged, np.column_stack([least, greatest]), strict=True))
+    rows = [["column", "name", "unit", "least", "greatest", "example"]]
+    for column in shown:
+        name, *unit = re.split(r" ?[\[(]|[\])]", table.name(column))
+        ends = [f"{end:.6g}".replace("nan", "") for end in ranges.get(column, [])]
+        example = next(iter(table.cells(column)), "")
+        row = [str(column + 1), name, "".join(unit), *(ends or ["", ""]), example]
+        rows.append([repr(cell[:24])[1:-1] for cell in row])
+    sizes = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    lines = ["  ".join(["", *map(str.ljust, row, sizes)]).rstrip() for row in rows]
+    if width > len(shown):
+        lines.append(f"  ... and {width - len(shown):,} more columns")
+    return "\n".join(lines)
+
+
+def show_columns(table: Table, tried: Sequence[int] = ()) -> str:
+    """The end of a message: a table of the columns, and what can be done with them."""
+    advice = rotations.advice(table) or suggestions(table, tried)
+    return f"The columns are:\n\n{_column_table(table)}\n\n{advice}"
+
+
+def unnamed(table: Table) -> ValueError:
+    seen = "The header names no" if table.header else "No header names the"
+    return ValueError(
+        f"{seen} coordinates, and the rows are not unit vectors. {show_columns(table)}"
+    )
+
+
+def unused(table: Table, layout: Layout, chosen: bool) -> list[str]:
+    """Notes on the columns that could change the answer.
+
+    Unless the user has `chosen` them, longitude and latitude may be only the site at
+    which a bearing was measured.
+    """
+    counts = [] if layout.count else _counts(table)
+    remarks = dict.fromkeys(
+        _called(table, WEIGHT) + ([] if layout.count else _called(table, COUNT)),
+        "weights are not supported, and every point counts alike",
+    )
+    for column in counts:
+        option = as_options(table, [column], "count")
+        remarks[column] = f"each row is one point. If it counts them, add {option}"
+    if layout.roles == ("lon", "lat") and not chosen:
+        for column in _called(table, BEARING):
+            option = as_options(table, [column], "angle")
+            remarks[column] = f"the positions are tested. To test it, use {option}"
+    return [
+        f"{sentence(table.label(column))} is not used: {remark}."
+        for column, remark in remarks.items()
+        if column not in layout.columns + layout.count
+    ]

@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..._support.types import Floats, Integers
+from .. import limits
 from ..directions.angles import to_angles
 from ..directions.cartesian import are_unit, to_vectors
-from ..directions.units import UNITS
+from ..directions.units import ANGLE_UNITS
 from ..header import NoData
 from ..table import Entry, Table
 from ..values import extract
-from .advice import as_options, overlooked
-from .layouts import WEAK, Layout
+from .advice import as_options
+from .layouts import MOST_ALIKE, WEAK, Layout
 from .names import read_name
 from .request import Request
 
@@ -83,13 +84,13 @@ def only_table(
 
 def _readings(top: Table, layout: Layout) -> Iterator[tuple[Floats, Integers]]:
     """The first points and their lines, in each unit: so few may not show which."""
-    for units in (None, *UNITS) if layout.roles else (None,):
+    for units in (None, *ANGLE_UNITS) if layout.roles else (None,):
         with suppress(ValueError):
-            values = extract(top, layout.columns)
+            values = extract(top, replace(layout, count=()))
             if layout.roles:
-                yield to_angles(top, layout, values, units).vectors(), values.lines
+                yield to_angles(values, units).vectors(), values.lines
             else:
-                yield to_vectors(top, layout, values, normalise=True), values.lines
+                yield to_vectors(values, normalise=True), values.lines
             if units is None:
                 return
 
@@ -110,26 +111,33 @@ def _agree(top: Table, one: Layout, other: Layout) -> bool:
     return False
 
 
-def only_layout(table: Table, request: Request) -> Layout:
+def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
     """The one set of coordinates; of several, the first if all give the same points."""
-    first, *others = layouts = request.layouts(table)
-    top = replace(table, rows=lambda: iter(table.top), batches=None)
+    layouts = request.layouts(table)
+    if layouts[0].holds_quaternions(table) and not normalise:  # x, y, z are positions
+        layouts[1:] = [
+            x
+            for x in layouts[1:]
+            if x.roles or are_unit(table.sample_numbers(x.columns))
+        ]
+    first, *others = layouts
+    limits.check_columns(len(first.columns))
     fourth = [c for c, name in enumerate(table.header) if read_name(name).role == "w"]
     if len(first.columns) == 3 and fourth and not request.cartesian:
-        wider = Layout((*first.columns, fourth[0]))  # a quaternion, or w is a weight
-        if fourth[0] in table.numeric and are_unit(extract(top, wider.columns).numbers):
-            return wider
-    differing = [other for other in others[:20] if not _agree(top, first, other)]
+        wider = (*first.columns, fourth[0])  # unless w is a weight
+        if fourth[0] in table.numeric and are_unit(table.sample_numbers(wider)):
+            table.notes.append("If x, y, z and w are quaternions, add `axial=True`.")
+            return replace(first, columns=wider)
+    top = replace(table, rows=lambda: iter(table.top), batches=None)
+    differing = others  # if there are too many to compare
+    if len(layouts) < MOST_ALIKE**2:
+        differing = [other for other in others if not _agree(top, first, other)]
     if all(other.guessed and other.roles in WEAK for other in differing):
-        for other in differing:
-            table.notes.append(
-                f"The header also names {other.describe(table)}, which differ from "
-                "the coordinates that were read."
-            )
-        if not request.angles:
-            table.notes += overlooked(table, first)
+        table.notes += [
+            f"The header also names {other.describe(table)}, which differ from the "
+            "coordinates that were read."
+            for other in differing
+        ]
         return first
-    listed = "; or ".join(as_options(table, layout) for layout in layouts[:8])
-    raise ValueError(
-        f"The header names several sets of coordinates, which differ. Choose: {listed}."
-    )
+    listed = "; or ".join(as_options(table, x.columns, *x.roles) for x in layouts[:8])
+    raise ValueError(f"The header names several sets of coordinates. Choose: {listed}.")

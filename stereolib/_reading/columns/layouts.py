@@ -4,10 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise, product
 
+from ..cells import is_compass_point, is_missing
 from ..table import Table
 from .names import read_name
+from .rotations import quaternions
 
 #: (the role that goes round, the role that goes from pole to pole)
 SYSTEMS = {
@@ -25,10 +28,8 @@ SYSTEMS = {
 }
 #: These give way to any other pair: l, b, theta and phi mean many things.
 WEAK = [("glon", "glat"), ("phi", "theta")]
-_CIRCULAR = re.compile(
-    r"angles?|bearings?|directions?|dir|headings?|azimuths?|az|orientation|aspect"
-    r"|phase|theta|phi|time|hours?|clock|deg(rees)?|rad(ians)?"
-)
+#: Of columns that share a name, only so many are paired up.
+MOST_ALIKE = 8
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Layout:
     columns: tuple[int, ...]
     roles: tuple[str, ...] = ()
     guessed: bool = False  # the names leave doubt: the numbers must bear it out
+    count: tuple[int, ...] = ()  # the column of counts, if there is one
+
+    def holds_quaternions(self, table: Table) -> bool:
+        names = [table.name(column) for column in self.columns[:5]]
+        return len(names) == 4 and bool(quaternions(names))
 
     def describe(self, table: Table) -> str:
         if table.noun == "column":
@@ -46,30 +52,49 @@ class Layout:
         if len(labels) > 4:
             labels = [f"{len(labels)} columns, {labels[0]} to {labels[-1]}"]
         kind = SYSTEMS[self.roles] if self.roles else "Cartesian coordinates"
+        if self.holds_quaternions(table):
+            kind = "rotations (tested as axes), as quaternions"
         return f"{kind} in {', '.join(labels)}"
 
 
-def names_an_angle(name: str) -> bool:
-    return any(map(_CIRCULAR.fullmatch, read_name(name).words))
+def suffix_columns(table: Table, layout: Layout) -> dict[int, int]:
+    """For each coordinate, the column of its hemisphere, AM or PM, or dip's side."""
+    if "dip" in layout.roles:
+        sides = "dipdir|dip|side|quad(rant)?"
+        named = [c for c in range(table.width) if read_name(table.name(c)).says(sides)]
+        for column in (layout.columns[1] + 1, *named):
+            cells = [cell for cell in table.cells(column) if not is_missing(cell)]
+            lettered = sum(map(is_compass_point, cells)) > len(cells) / 2
+            if lettered and column not in layout.columns:
+                return {1: column}
+        return {}
+    allowed = [{"AM", "PM"}] if len(layout.columns) == 1 else [{"E", "W"}, {"N", "S"}]
+    for column, suffixes in zip(layout.columns, allowed, strict=False):
+        found = {cell.upper() for cell in table.cells(column + 1)}
+        if not found or not found <= suffixes:
+            return {}
+    return {index: layout.columns[index] + 1 for index in range(len(allowed))}
 
 
 def _alike_pairs(header: Sequence[str]) -> list[Layout]:
     """Pairs whose names differ only in the coordinate, as reclat and reclong do."""
     found = defaultdict(list)
     for column, name in enumerate(header):
-        for reading in sorted(read_name(name).readings):
-            found[reading].append(column)
+        for role, rest in sorted(read_name(name).readings):
+            digits = re.findall(r"\d+", re.sub(r"[(\[].*", "", name))
+            found[role, (rest, *digits)].append(column)
     layouts = []
-    for (role, rest), columns in found.items():
+    for (role, remainder), columns in found.items():
         for roles in SYSTEMS:
             if roles[0] == role and roles not in WEAK:
-                pairs = product(columns, found.get((roles[1], rest), []))
+                partners = found.get((roles[1], remainder), [])
+                pairs = product(columns[:MOST_ALIKE], partners[:MOST_ALIKE])
                 layouts += [Layout(p, roles, True) for p in pairs if p[0] != p[1]]
     for column, names in enumerate(pairwise(header)):
         # In palaeomagnetism: D and I, Dg and Ig, Dgeo and Igeo.
         if re.fullmatch(r"D([a-z_]*) I\1", " ".join(names)):
             layouts.append(Layout((column, column + 1), ("dec", "inc"), True))
-    return list(dict.fromkeys(layouts))
+    return list(dict.fromkeys(layouts[:100]))
 
 
 def _numbered(header: Sequence[str]) -> list[Layout]:
@@ -89,13 +114,18 @@ def _numbered(header: Sequence[str]) -> list[Layout]:
 
 def named_layouts(header: Sequence[str]) -> list[Layout]:
     """Every set of coordinates that the header names, the surest first."""
+    return _named_layouts(tuple(header))
+
+
+@lru_cache(maxsize=4)  # a header is asked about several times, and may be very long
+def _named_layouts(header: tuple[str, ...]) -> list[Layout]:
     found = defaultdict(list)
     for column, name in enumerate(header):
         found[read_name(name).role].append(column)
     usual = [
         Layout(columns, roles)
         for roles in SYSTEMS
-        for columns in product(*(found[role][:8] for role in roles))
+        for columns in product(*(found[role][:MOST_ALIKE] for role in roles))
     ]
     alike = _alike_pairs(header)
     # Of ra1, dec1, ra2 and dec2, leave out ra1 with dec2.
@@ -104,6 +134,7 @@ def named_layouts(header: Sequence[str]) -> list[Layout]:
     usual = [x for x in usual if x.columns in pairs or not paired >= set(x.columns)]
     layouts = [x for x in usual if x.roles not in WEAK] or usual
     layouts += [replace(x, guessed=True) for x in usual if x not in layouts]
+    layouts += map(Layout, quaternions(header))
     axes = [found[axis] for axis in "xyz"]
     if all(len(axis) == 1 for axis in axes):
         layouts.append(Layout(tuple(axis[0] for axis in axes)))

@@ -31,6 +31,7 @@ _ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split
 _PHRASES = {
     r"right[\W_]*ascension|r\.a\.": "ra",
     r"h:m:s": "hms",
+    r"(?<=alpha|delta)win|(?<=alpha|delta)_sky": "",  # SExtractor
     r"^gal(actic)?[\W_]*l\b": "glon",
     r"^gal(actic)?[\W_]*b\b": "glat",
     r"dip[\W_]*(dir(ection)?|az(imuth)?)": "dipdir",
@@ -44,6 +45,7 @@ _UNITS = {
     "arcminutes": r"arcmin(ute)?s?",
     "arcseconds": r"arcsec(ond)?s?",
 }
+_ANY_UNIT = re.compile("|".join(f"(?P<{unit}>{_UNITS[unit]})" for unit in _UNITS))
 #: Words that qualify a coordinate's name. Any other word may make it another quantity.
 _QUALIFIERS = re.compile(
     "|".join(_UNITS[unit] for unit in ("degrees", "radians", "hours"))
@@ -58,7 +60,18 @@ _NOT_A_POSITION = re.compile(
 )
 #: Parts of names that are run together, as reclat and RAgeo are.
 _STEMS = "latitude longitude lat long lon ra dec de inc azim az elev alt el strike dip"
+_HAS_STEM = re.compile("^({0})|({0})$".format(_STEMS.replace(" ", "|")))
+_DIGITS = re.compile(r"\d+")
 _NOT_AN_ANGLE = re.compile(r"[(\[](m|km|ft|k?pc|mas.*yr.*)[)\]]")
+
+# What other columns are called. Each is a pattern for `Name.says`.
+BEARING = "angles?|bearings?|directions?|dir|headings?|azimuths?|az|orientation|aspect"
+BEARING += "|strike|trend|course|wdir|winddir"
+CLOCK = "time|hours?|clock|timestamp|datetime"
+CALENDAR = "months?|days?|doy|yday|weeks?|weekday|minutes?"
+COUNT = "counts?|freq|frequency|tally|multiplicity|nobs|^(n|num|number)"
+WEIGHT = "\\w*weights?|wt|wgt|^w$|^prob$|exposure|completeness"
+CIRCULAR = f"{BEARING}|{CLOCK}|phase|theta|phi|deg(rees)?|rad(ians)?"
 
 
 class Name(NamedTuple):
@@ -69,29 +82,34 @@ class Name(NamedTuple):
     #: Each role that it may have, with the rest of the name: ("lat", "rec") for reclat.
     readings: frozenset[tuple[str, str]]
 
+    def says(self, pattern: str) -> bool:
+        """Whether one of its words matches."""
+        return bool(re.search(rf"\b({pattern})\b", " ".join(self.words)))
+
+    @property
+    def may_be_angle(self) -> bool:
+        return bool(self.readings or self.unit) or self.says(CIRCULAR)
+
 
 def _simplified(name: str) -> str:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:200]).replace("º", "°")
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).replace("º", "°")
     text = unicodedata.normalize("NFKD", text).lower()
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
     return text
 
 
-def _unit(text: str) -> str | None:
+def _unit(words: tuple[str, ...]) -> str | None:
     """The last unit in the name: one in brackets outranks one in the name itself."""
-    for word in reversed(re.findall(r"[^\W\d_]+|°", text)):
-        for unit, pattern in _UNITS.items():
-            if re.fullmatch(pattern, word):
-                return unit
-    return None
+    found = filter(None, map(_ANY_UNIT.fullmatch, reversed(words)))
+    return next((match.lastgroup for match in found), None)
 
 
 def _readings(tokens: list[str]) -> frozenset[tuple[str, str]]:
     found = set()
     for i, token in enumerate(tokens):
         splits = [(token, "")] if token in _ROLE_OF and len(token) > 1 else []
-        for stem in _STEMS.split():
+        for stem in _STEMS.split() if _HAS_STEM.search(token) else ():
             if token.startswith(stem):
                 splits.append((stem, token.removeprefix(stem)))
             elif token.endswith(stem):
@@ -106,26 +124,30 @@ def _readings(tokens: list[str]) -> frozenset[tuple[str, str]]:
     return frozenset(found)
 
 
-@lru_cache(maxsize=2**14)
 def read_name(name: str) -> Name:
+    """Digits play no part, so v1, v2, ... are read once, however many there are."""
+    return _read_name(_DIGITS.sub("0", name[:200]))
+
+
+@lru_cache(maxsize=2**17)
+def _read_name(name: str) -> Name:
     text = _simplified(name)
     words = tuple(re.findall(r"[^\W\d_]+|°", text))
     # Anything may stand in brackets; outside them, only qualifiers.
-    tokens = re.findall(r"[^\W\d_]+|\d+", re.sub(r"[(\[].*", "", text))
-    outside = [token for token in tokens if not token.isdigit()]
+    outside = re.findall(r"[^\W\d_]+", re.sub(r"[(\[].*", "", text))
     own = [
         w for w in outside if w in _ROLE_OF and (w not in ("b", "w") or outside == [w])
     ]
     others = [w for w in outside if w not in own and not _QUALIFIERS.fullmatch(w)]
     role = _ROLE_OF[own[0]] if len(own) == 1 and not others else None
-    readings = _readings(tokens)
+    readings = _readings(outside)
     error = any(re.match("err|sigma|unc", word) for word in words)
     if outside[:1] == ["e"] and "longitude" not in outside:  # VizieR's e_RA
         error = True
     if error or (_NOT_AN_ANGLE.search(text) and role not in ("x", "y", "z")):
         role, readings = None, frozenset()
     west = bool({"w", "west", "wlon"} & set(words)) and not {"e", "east"} & set(words)
-    return Name(role, _unit(text), west, words, readings)
+    return Name(role, _unit(words), west, words, readings)
 
 
 def are_equatorial(around: str, polar: str) -> bool:

@@ -3,12 +3,17 @@
 import difflib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..table import Table
-from .advice import OPTIONS_HELP, holds_angles, likely, refuse_parts, unlabelled
-from .layouts import SYSTEMS, Layout, named_layouts, names_an_angle
-from .names import read_name
+import numpy as np
+
+from .. import limits
+from ..shapes import refuse_split_angles
+from ..table import Table, is_data
+from .advice import OPTIONS, suggestions, unnamed
+from .layouts import SYSTEMS, Layout, named_layouts
+from .names import CALENDAR, CIRCULAR, read_name
+from .rotations import names_euler_angles
 
 Column = str | int
 
@@ -52,13 +57,19 @@ def find(table: Table, column: Column) -> int:
 class Request:
     angles: dict[str, Column]  # by role
     cartesian: list[Column]
+    count: list[Column]  # one column, or none
     compared: list[str]  # the columns that --where needs
     delimiter: str | None
+
+    @property
+    def names_columns(self) -> bool:
+        return bool(self.angles or self.cartesian)
 
     def __post_init__(self) -> None:
         whole = any(set(roles) == set(self.angles) for roles in SYSTEMS)
         if (self.angles and (self.cartesian or not whole)) or len(self.cartesian) == 1:
-            raise ValueError(f"Give one whole set of columns: {OPTIONS_HELP}.")
+            raise ValueError(f"Give one whole set of columns. {OPTIONS}")
+        limits.check_columns(len(self.cartesian))
 
     def is_header(self, cells: list[str]) -> bool:
         asked = [str(c).strip() for c in [*self.angles.values(), *self.cartesian]]
@@ -67,24 +78,27 @@ class Request:
             return all(_matches(cells, name) for name in names)
         if named_layouts(cells):
             return True
-        names = [name for name in self.compared if not name.isdecimal()]
+        asked = [*self.compared, *map(str, self.count)]
+        names = [name for name in asked if not name.isdecimal()]
         return bool(names) and all(_matches(cells, name) for name in names)
 
     def layouts(self, table: Table) -> list[Layout]:
         """The set of coordinates that was asked for, or else all that may be meant."""
-        if not self.angles and not self.cartesian:
-            return _named(table) or [_unnamed(table)]
+        count = tuple(find(table, column) for column in self.count)
+        if not self.names_columns:
+            found = _named(table) or [_unnamed(table, count)]
+            return [replace(layout, count=count) for layout in found]
         roles = next((r for r in SYSTEMS if set(r) == set(self.angles)), ())
         asked = [self.angles[role] for role in roles] or self.cartesian
         try:
             columns = tuple(find(table, column) for column in asked)
         except ValueError as error:
-            raise ValueError(f"{error} {likely(table)}") from None
-        if len(set(columns)) < len(columns):
-            raise ValueError(f"The same column is given twice. {likely(table)}")
+            raise ValueError(f"{error} {suggestions(table)}") from None
+        if len({*columns, *count}) < len(columns + count):
+            raise ValueError(f"The same column is given twice. {suggestions(table)}")
         if "strike" in roles and read_name(table.name(columns[0])).role == "dipdir":
             roles = ("dipdir", "dip")
-        return [Layout(columns, roles)]
+        return [Layout(columns, roles, count=count)]
 
 
 def listed_columns(columns: str | Sequence[Column] | None) -> list[Column]:
@@ -101,23 +115,39 @@ def listed_columns(columns: str | Sequence[Column] | None) -> list[Column]:
     return listed
 
 
+def _holds_angles(table: Table, layout: Layout) -> bool:
+    """Whether the numbers bear out a doubtful pair of names; errors are small."""
+    sizes = np.abs(table.sample_numbers(layout.columns)).T
+    around, polar = (size[np.isfinite(size)] for size in sizes)
+    if not (around.size and polar.size):
+        return False
+    most = {"colat": 180, "theta": 360}.get(layout.roles[1], 90)
+    in_range = np.median(around) <= 360 and np.median(polar) <= most
+    return bool(in_range and max(around.max(), polar.max()) > 1)
+
+
 def _named(table: Table) -> list[Layout]:
-    return [
-        layout
-        for layout in named_layouts(table.header)
-        if not (layout.guessed and layout.roles) or holds_angles(table, layout)
-    ]
+    found = named_layouts(table.header)
+    found = [x for x in found if not (x.guessed and x.roles) or _holds_angles(table, x)]
+    if any("strike" in x.roles for x in found):  # a dip direction in letters is a side
+        found = [
+            x for x in found if "dipdir" not in x.roles or x.columns[0] in table.numeric
+        ]
+    if any("phi" in x.roles for x in found) and names_euler_angles(table.header):
+        found = [x for x in found if "phi" not in x.roles]
+    return found
 
 
-def _unnamed(table: Table) -> Layout:
+def _unnamed(table: Table, count: tuple[int, ...]) -> Layout:
     """Every column of measurements: Cartesian coordinates, or one angle."""
-    refuse_parts(table)
-    columns = tuple(table.measured)
+    if is_data(table.sample[0], 2 * limits.MAX_COLUMNS):  # before any slow step
+        limits.check_columns(table.width)
+    refuse_split_angles(table)
+    columns = tuple(c for c in table.measured if c not in count)
     if len(columns) > 1:
         return Layout(columns, guessed=not table.words)
-    if columns:
-        name = table.name(columns[0])
-        alone = table.width == 1 and not read_name(name).role
-        if alone or names_an_angle(name):
+    if len(columns := columns or tuple(table.circular)) == 1:
+        name = read_name(table.name(columns[0]))
+        if (table.width == 1 and not name.role) or name.says(f"{CIRCULAR}|{CALENDAR}"):
             return Layout(columns, ("angle",))
-    raise ValueError(unlabelled(table))
+    raise unnamed(table)

@@ -3,15 +3,23 @@
 import math
 import operator
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cells import is_number, number_or_nan, plain
-from ..table import Table
-from .request import find
+from ..._support.types import Integers
+from ..cells import is_missing, is_number, number_or_nan, plain
+from ..table import Batch, Table
+
+#: What a row makes of a comparison. With several, the least of these decides.
+FAILS, MISSING, MEETS = range(3)
+
+#: From a cell's text to what is compared; None if it has no such value.
+Convert = Callable[[str], Any]
 
 _OPERATORS = {
     "==": operator.eq,
@@ -23,9 +31,13 @@ _OPERATORS = {
 }
 _COMPARISON = re.compile(
     r"""(?P<column>"[^"]+"|[^<>=!]+?) \s* (?P<sign>[=!<>]=|[<>]) \s*
-    (?P<value>"[^"]*"|'[^']*'|[^<>=&|]*)""",
+    (?P<value>"[^"]*"|'[^']*'|(?!.*\s(?i:and|or)\s)[^<>=&|]+)""",
     re.VERBOSE,
 )
+_BOOLEANS = {"true": 1.0, "t": 1.0, "yes": 1.0, "false": 0.0, "f": 0.0, "no": 0.0}
+_NULL = re.compile(r"|#?n/?a|na[nt]|<na>|null|none|--", re.I)
+_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?(?!\d)")
+_YEAR_LAST = re.compile(r"\d\d?([-/. ])(\d\d?|[A-Za-z]{3,9})\1\d\d")
 
 
 class Comparison(NamedTuple):
@@ -42,61 +54,106 @@ class Comparison(NamedTuple):
 def comparisons(where: str | Sequence[str] | None) -> list[Comparison]:
     found = []
     for text in [where] if isinstance(where, str) else where or ():
-        match = _COMPARISON.fullmatch(str(text).strip())
-        if not match or not match["value"]:
+        if not (match := _COMPARISON.fullmatch(str(text).strip())):
             raise ValueError(
                 f"--where takes a column, one of {' '.join(_OPERATORS)}, and a value, "
                 f"as in 'mag<=6', not {text!r}. Put it in quotes, and repeat --where "
-                "for each further comparison."
+                'for each further comparison. Quote text that holds "and" or "or".'
             )
         found.append(Comparison(plain(match["column"]), match["sign"], match["value"]))
     return found
 
 
-@dataclass(frozen=True)
+def _number(text: str) -> float | None:
+    number = _BOOLEANS.get(text.lower(), number_or_nan(text))
+    return None if math.isnan(number) else number
+
+
+def _exact_number(text: str) -> Decimal | None:
+    """For long identifiers, which a float would round."""
+    with suppress(ArithmeticError):
+        return None if Decimal(text).is_nan() else Decimal(text)
+    return None
+
+
+def _day(fields: int, text: str) -> list[int] | None:
+    """The first so many of year, month and day."""
+    numbers = [int(digits) for digits in re.findall(r"\d{1,4}", text)[:fields]]
+    return numbers if re.match(r"\d{4}", text) and len(numbers) == fields else None
+
+
+def _time(zoned: bool, text: str) -> Any:
+    """A date and time: the instant if `zoned`, and otherwise as it is written."""
+    from pandas import Timestamp
+
+    with suppress(ValueError, TypeError):
+        if _YEAR_FIRST.match(text):
+            time = Timestamp(text)
+            return time.tz_convert("UTC") if zoned else time.tz_localize(None)
+    return None
+
+
+def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
+    """How the column's cells and the value can be compared, if they can."""
+    text, quoted, ordered = (
+        plain(typed.value),
+        typed.value[0] in "\"'",
+        typed.sign[0] in "<>",
+    )
+    cells = [cell for cell in table.cells(column) if not is_missing(cell)]
+
+    def mostly(test: Callable[[str], Any]) -> bool:
+        return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+
+    dates = mostly(_YEAR_FIRST.match)
+    numbers = mostly(lambda cell: _number(cell) is not None)
+    if _NULL.fullmatch(text) and not ordered and (dates or numbers or not cells):
+        return lambda cell: bool(_NULL.fullmatch(cell))
+    if dates or (_YEAR_FIRST.match(text) and not cells):
+        if re.fullmatch(r"\d{4}([-/.]\d\d?){0,2}", text):
+            return partial(_day, len(re.findall(r"\d+", text)))
+        return partial(_time, bool(re.search(r":.*([-+]\d|Z|UTC)", text)))
+    if not quoted:
+        if ordered and not numbers and mostly(_YEAR_LAST.match):
+            return None
+        # E5 would pass for 5° east, so a number begins with a digit or a sign.
+        if is_number(text) and re.match(r"[-+−.\d]", text):
+            if numbers or not cells or re.fullmatch(r"[-+.\deE]+", text):
+                return _exact_number if re.fullmatch(r"[-+]?\d{16,}", text) else _number
+        elif text.lower() in _BOOLEANS and {_number(c) for c in cells} <= {0, 1}:
+            return _number
+        elif ordered and (numbers or _YEAR_LAST.match(text)):
+            return None
+    return (lambda cell: cell or None) if ordered else str
+
+
 class Condition:
     """A comparison with a column of one table."""
 
-    column: int
-    sign: str
-    value: float | str
-
-    @classmethod
-    def build(cls, table: Table, comparison: Comparison) -> "Condition":
-        column, text = find(table, comparison.column), comparison.value
-        identifier = re.fullmatch(r"\d{16,}", text) and "=" in comparison.sign[1:]
-        if text[0] in "\"'" or (identifier and comparison.sign[0] in "=!"):
-            return cls(column, comparison.sign, plain(text))  # a float would round it
-        if comparison.sign[0] in "<>" and re.fullmatch(r"\d\d?([/.-])\d\d?\1\d+", text):
+    def __init__(self, table: Table, column: int, typed: Comparison) -> None:
+        convert = _conversion(table, column, typed)
+        if convert is None or (value := convert(plain(typed.value))) is None:
+            example = next(iter(table.cells(column)), "")[:40]
             raise ValueError(
-                f"--where compares dates as text, so {text} would not sort by time. "
-                "Write the year first, as 2020-01-31, here and in the file."
+                f"--where cannot compare {table.label(column)}, as in {example!r}, "
+                f"with {typed.value}. Give a number for numbers. Write dates with the "
+                "year first, as 2020-01-31 or 2020-01-31T12:00, here and in the file."
             )
-        numeric = column in table.numeric
-        # E5 would pass for 5° east, so it is a number only in a column of numbers.
-        if is_number(text) and re.match(r"[-+−.\d]", text):
-            if numeric or re.fullmatch(r"[-+.\deE]+", text):
-                return cls(column, comparison.sign, number_or_nan(text))
-        elif numeric and comparison.sign[0] in "<>":
-            raise ValueError(
-                f"--where compares {table.label(column)}, which holds numbers, with "
-                f"{text!r}. Give a number, or put the value in quotes to compare text."
-            )
-        return cls(column, comparison.sign, text)
+        self.column, self.typed, self.convert, self.value = (
+            column,
+            typed,
+            convert,
+            value,
+        )
+        self.numeric, self.compare = convert is _number, _OPERATORS[typed.sign]
 
-    @property
-    def numeric(self) -> bool:
-        return not isinstance(self.value, str)
+    def outcome(self, cell: str) -> int:
+        if (found := self.convert(cell)) is None:
+            return MEETS if self.typed.sign == "!=" else MISSING
+        return MEETS if self.compare(found, self.value) else FAILS
 
-    def holds(self, values: Any) -> Any:
-        """For one number or text, or for an array of them."""
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", str(self.value)):
-            values = np.asarray(values, "U10")  # a day is compared with days
-        return _OPERATORS[self.sign](values, self.value)
-
-    def read(self, cells: Sequence[Any]) -> float | str:
-        """What a row has in this column; NaN for a missing number."""
-        text = plain(cells[self.column]) if self.column < len(cells) else ""
-        if not self.numeric:
-            return text
-        return number_or_nan(text) if text else math.nan
+    def outcomes(self, batch: Batch) -> Integers:
+        if self.numeric:
+            met = self.compare(batch.numbers[self.column], self.value)
+            return np.where(met, MEETS, FAILS)
+        return np.array([self.outcome(plain(c)) for c in batch.texts[self.column]])

@@ -1,16 +1,19 @@
 """Cartesian columns as unit vectors."""
 
+import re
+
 import numpy as np
 
 from ..._points.checks import UNIT_TOLERANCE, unit_rows
-from ..._support.messages import name_rows
-from ..._support.types import Booleans, Floats
-from ..cells import number_or_nan
-from ..columns.advice import angle_like, as_options, likely, unlabelled
+from ..._support.types import Floats
+from ..columns import rotations
+from ..columns.advice import show_columns, unnamed
 from ..columns.layouts import Layout
 from ..formats.arrays import array_table
-from ..table import Table, counted
+from ..table import Table
 from ..values import Values
+
+_TRANSPOSED = "The table looks transposed. Save it with one point a row."
 
 
 def _lengths(x: Floats) -> Floats:
@@ -23,7 +26,7 @@ def _lengths(x: Floats) -> Floats:
 
 def are_unit(x: Floats, least: int = 1) -> bool:
     """Whether at least so many rows have unit length, and the others are zero."""
-    lengths = _lengths(np.nan_to_num(x))
+    lengths = _lengths(x)
     lengths = lengths[lengths > 0]
     return len(lengths) >= least and bool(np.all(np.abs(lengths - 1) <= UNIT_TOLERANCE))
 
@@ -33,79 +36,96 @@ def transposed_if_needed(table: Table) -> Table:
     rows = table.sample
     if len(rows) != 3 or table.width <= 3 or len(set(map(len, rows))) > 1:
         return table
-    x = np.array([list(map(number_or_nan, cells[: table.width])) for cells in rows])
+    x = table.sample_numbers(range(table.width))
     if not are_unit(x.T, least=4):
         return table
     return array_table(["", "", ""], list(x), "column")
 
 
-def _refuse_marks(
-    table: Table, layout: Layout, values: Values, normalise: bool
-) -> None:
-    def first_line(marks: str) -> int | None:
-        lines = [
-            lines[0]
-            for column in values.marks
-            for own, lines in column.items()
-            if set(own) & set(marks)
-        ]
-        return min(lines, default=None)
+def refuse_unless_unit(table: Table, layout: Layout) -> None:
+    """Columns that no name marks as coordinates are read only if they look the part."""
+    x = table.sample_numbers(layout.columns)
+    lengths = _lengths(x[np.isfinite(x).all(axis=1)])
+    off = np.abs(lengths[lengths > 0] - 1) > UNIT_TOLERANCE
+    if off.sum() > len(off) / 2:
+        transposed = are_unit(x.T, least=min(len(x) + 1, x.shape[1]))
+        raise ValueError(_TRANSPOSED) if transposed else unnamed(table)
 
-    if line := first_line("dhr:NE"):
-        if layout.guessed:
-            raise ValueError(unlabelled(table))
-        raise ValueError(f"{table.place(line)} holds an angle. {likely(table)}")
-    if normalise and (line := first_line(",")):
-        cells = [cell for column in layout.columns for cell in table.cells(column)]
-        if any("." in cell for cell in cells):
-            raise ValueError(
-                f"{table.place(line)} has a comma in a number, and others have points. "
-                "Use one decimal mark, and no thousands separators."
+
+def _refuse_marks(values: Values, normalise: bool) -> None:
+    table, columns = values.table, values.layout.columns
+    for index in (i for i, marks in enumerate(values.marks) if marks):
+        if (angles := values.marked(index, "dhr:nesw")).any():
+            cause = f"this is an angle, not a component. {show_columns(table, columns)}"
+            values.refuse(angles, index, cause)
+        if normalise and any("." in cell for c in columns for cell in table.cells(c)):
+            cause = (
+                "this has a comma, and other numbers have points. Use one decimal "
+                "mark, and no thousands separators."
             )
+            values.refuse(values.marked(index, ","), index, cause)
 
 
-def _doubts(table: Table, layout: Layout, x: Floats, normalise: bool) -> list[str]:
-    """For unnamed columns that are not unit vectors: an error, or cautions."""
-    n, p = x.shape
-    if (n < p or not normalise) and are_unit(x.T, least=min(n + 1, p)):
-        raise ValueError("The table looks transposed. Save it with one point a row.")
-    if not normalise:
-        raise ValueError(unlabelled(table))
-    if n <= 3 < p:
-        return [
-            f"These are {n} points with {p:,} coordinates each. If each column is a "
-            "point, transpose the table."
-        ]
-    if p < 8 and (pairs := angle_like(table, list(layout.columns))):
-        return [
-            "These columns look like angles, but --normalise took them for Cartesian "
-            f"coordinates. For angles, use {as_options(table, pairs[0])} instead."
-        ]
-    return []
-
-
-def _leave_out(table: Table, values: Values, zero: Booleans) -> None:
-    """Skip the zero vectors that a gradient table has for its unweighted scans."""
-    lines = values.lines[zero]
-    values.notes.append(
-        f"Skipped {counted(len(lines), 'zero vector')}: {name_rows(table.noun, lines)}."
+def _odd_column(values: Values) -> str | None:
+    """A column that is plainly of another kind than the rest, and how."""
+    x = np.abs(values.numbers[:1000])
+    sizes, few = x.max(axis=0), x.shape[1] < 50
+    typical, whole = np.median(sizes), np.all(x % 1 == 0, axis=0) & (sizes > 0)
+    names = [values.table.name(column) for column in values.layout.columns]
+    units = np.array([re.sub(r"^[^\[(]*", "", name) for name in names])
+    ways = {
+        "differs in unit from the first": units != units[0],
+        "is far larger than most": sizes / (10 if few else 100) > typical,
+        "is far smaller than most": few & (sizes > 0) & (sizes < typical / 10),
+        "holds whole numbers, and others do not": whole & np.any(x % 1),
+    }
+    found = (
+        f"{values.label(odd.argmax())} {w}" for w, odd in ways.items() if odd.any()
     )
-    values.skipped = sorted(values.skipped + lines.tolist())
-    values.numbers, values.lines = values.numbers[~zero], values.lines[~zero]
+    return next(found, None)
 
 
-def to_vectors(table: Table, layout: Layout, values: Values, normalise: bool) -> Floats:
+def _doubt(values: Values) -> str | None:
+    """Why the rows that --normalise scales may not be vectors."""
+    table, columns, (n, p) = values.table, values.layout.columns, values.numbers.shape
+    if n < p and values.layout.guessed and are_unit(values.numbers.T, least=n + 1):
+        raise ValueError(_TRANSPOSED)
+    if all(re.search(r"[xyz]\b|^[xyz]_", table.name(c), re.I) for c in columns):
+        return None
+    if advice := rotations.advice(table):
+        return f"that is no test of rotations. {advice}"
+    if n <= 3 < p:
+        return (
+            f"there are only {n} rows. If each column is a point, transpose the table."
+        )
+    if odd := _odd_column(values):
+        return f"they are not of one kind: {odd}. Choose the components with --columns."
+    if p <= 3:
+        return "so few may be angles. If so, name them, as with --lon and --lat."
+    return None
+
+
+def to_vectors(values: Values, normalise: bool) -> Floats:
     """Unit vectors. Any caution, and any row that is skipped, is put in `values`."""
-    _refuse_marks(table, layout, values, normalise)
+    table, layout = values.table, values.layout
+    _refuse_marks(values, normalise)
     lengths = _lengths(values.numbers)
     zero = lengths == 0
-    unnamed = layout.guessed or not table.header
-    if unnamed and zero.any() and are_unit(values.numbers, least=2):
-        _leave_out(table, values, zero)
+    if (
+        zero.any()
+        and (layout.guessed or not table.header)
+        and are_unit(values.numbers, 2)
+    ):
+        # A gradient table has these for its unweighted scans.
+        values.report("Skipped {}", values.lines[zero], "zero vector")
+        values.skipped = sorted(values.skipped + values.lines[zero].tolist())
+        values.numbers, values.lines = values.numbers[~zero], values.lines[~zero]
+        values.counts = None if values.counts is None else values.counts[~zero]
         lengths = lengths[~zero]
     x, off = values.numbers, np.abs(lengths - 1) > UNIT_TOLERANCE
-    if layout.guessed and off.mean() > 0.5:
-        values.notes += _doubts(table, layout, x, normalise)
+    if normalise and off.mean() > 0.5 and (doubt := _doubt(values)):
+        taken = f"--normalise took {x.shape[1]:,} columns for Cartesian coordinates"
+        values.notes.append(f"{taken}, but {doubt}")
     if not lengths.all() or not np.isfinite(lengths).all():
         row = np.argmax((lengths == 0) | np.isinf(lengths))
         what = "too long to scale" if lengths[row] else "the zero vector: no direction"

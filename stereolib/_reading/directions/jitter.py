@@ -1,64 +1,83 @@
 """Rounded angles: a caution, or jitter that makes no false close pairs."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..._points import rounding
 from ..._points.repeats import may_drop, repeats
-from ..._support.arguments import real
 from ..._support.messages import name_rows
-from ..._support.types import Floats, Integers, Seed
+from ..._support.types import Floats, Seed
 from ..table import counted
+from ..values import Values
 from .angles import Angles
 
-
-class Directions(NamedTuple):
-    x: Floats
-    lines: Integers
-    how: str  # words for the description
-    notes: list[str]
+_CHECKED = 10**5  # points: with more, looking for repeats would slow the reading down
 
 
-def _cell(steps: tuple[float, float]) -> str:
-    return f"{steps[0]:.3g}° by {steps[1]:.3g}°"
+def _cell(steps: tuple[float, ...]) -> str:
+    return " by ".join(f"{step:.4g}°" for step in steps)
 
 
-def _rounding_notes(angles: Angles) -> list[str]:
-    n = len(angles.lon)
-    if angles.lat is None or not rounding.rounding_matters(n, angles.steps):
-        return []
-    return [
-        f"The coordinates are rounded to {_cell(angles.steps)}. With {n:,} points that "
-        "distorts the close pairs, and so the stereographic p-value. Use --jitter with "
-        "a seed."
-    ]
+def _circle_caution(angles: Floats, step: float) -> str | None:
+    n, (distinct, counts) = len(angles), np.unique(angles, return_counts=True)
+    if counts.max() == 1 and n > 3 and n * step > 270:
+        return (
+            f"The angles are {step:.4g}° apart and each occurs once, as in a table of "
+            "frequencies. If a column counts the points, name it with --count."
+        )
+    effect = f"With {n:,} points the grid alone can decide a test. Use --jitter"
+    if rounding.matters_on_circle(n, step):
+        return f"The angles are rounded to {step:.4g}°. {effect} with a seed."
+    # A few finer values must not hide the grid that most of them are on.
+    step = rounding.grid_step(distinct[counts > max(2, counts.max() / 4)])
+    if rounding.matters_on_circle(n, step):
+        return (
+            f"Many angles seem rounded to {step:.4g}°. {effect} {step:g} if they are."
+        )
+    return None
 
 
-def _jittered(
-    angles: Angles, lines: Integers, noun: str, step: bool | float, ties: str, rng: Seed
-) -> Directions:
-    """Each point drawn from its cell, once `ties` has dealt with duplicate records."""
-    steps = angles.steps
-    if step is not True:
-        size = real("--jitter", step, 0, 180, strict=True)
-        steps = (size, size)
-    elif not all(steps):
+def rounding_caution(angles: Angles, ties: str) -> str | None:
+    """What to say of a grid that could decide a test, with advice that will work."""
+    lon, lat, _, steps = angles
+    if lat is None:
+        return _circle_caution(lon, steps[0])
+    if not rounding.matters_on_sphere(len(lon), steps):
+        return None
+    advice = "Use --jitter with a seed."
+    pairs = repeats(angles.vectors()) if len(lon) <= _CHECKED else np.empty((0, 2), int)
+    droppable = may_drop(len(pairs), len(lon), ties)
+    if not droppable and not rounding.explains_repeats(lon, lat, steps, pairs):
+        advice = (
+            f"But {len(pairs):,} of them repeat, more than that explains. If they are "
+            "duplicate records, use --jitter --ties drop; if not, a bounded kernel."
+        )
+    return (
+        f"The coordinates are rounded to {_cell(steps)}. With {len(lon):,} points that "
+        f"distorts the close pairs, and so the stereographic p-value. {advice}"
+    )
+
+
+def jittered(
+    values: Values, angles: Angles, step: float | None, ties: str, rng: Seed
+) -> tuple[Floats, str]:
+    """Each point drawn from its cell, and words for the description.
+
+    Without a `step`, it is that of the grid that was found. Duplicate records are
+    first dealt with as `ties` says, and `values` is told of any that are dropped.
+    """
+    lon, lat, steps = angles.lon, angles.lat, (step, step) if step else angles.steps
+    if not all(steps):
         raise ValueError("No rounding grid was found. Give --jitter a step in degrees.")
-    lon, lat = angles.lon, angles.lat
     if lat is None:  # no test on a circle minds close pairs
         shifts = np.random.default_rng(rng).uniform(-0.5, 0.5, len(lon)) * steps[0]
         x = angles._replace(lon=lon + shifts).vectors()
-        return Directions(x, lines, f", jittered within {steps[0]:.3g}°", [])
-    pairs, notes = repeats(angles.vectors()), []
-    how = f", jittered within {_cell(steps)}"
-    if rounding.explains_repeats(lon, lat, steps, pairs):
-        if len(pairs):
-            how += f", which parts {counted(len(pairs), 'repeat')} due to rounding"
-    else:
+        return x, f", jittered within {_cell(steps[:1])}"
+    pairs, how = repeats(angles.vectors()), f", jittered within {_cell(steps)}"
+    if not rounding.explains_repeats(lon, lat, steps, pairs):
+        rows = name_rows(values.table.noun, values.lines[pairs])
         found = (
             f"{len(pairs):,} of {len(lon):,} points repeat an earlier one, more than "
-            f"rounding to {_cell(steps)} explains: {name_rows(noun, lines[pairs])}."
+            f"rounding to {_cell(steps)} explains: {rows}."
         )
         if not may_drop(len(pairs), len(lon), ties):
             raise ValueError(
@@ -67,19 +86,9 @@ def _jittered(
                 "coarsely, give --jitter that step; or leave it out, and use a bounded "
                 "kernel."
             )
-        notes.append(f"{found} One of each was kept before jittering.")
+        values.notes.append(f"{found} One of each was kept before jittering.")
         kept = np.delete(np.arange(len(lon)), pairs[:, 1])
-        lon, lat, lines = lon[kept], lat[kept], lines[kept]
-    return Directions(rounding.jitter(lon, lat, steps, rng=rng), lines, how, notes)
-
-
-def from_angles(
-    angles: Angles, lines: Integers, noun: str, step: bool | float, ties: str, rng: Seed
-) -> Directions:
-    """The points as they are written if `step` is False, and else jittered."""
-    if step is False:
-        found = Directions(angles.vectors(), lines, "", _rounding_notes(angles))
-    else:
-        found = _jittered(angles, lines, noun, step, ties, rng)
-    how = f", in {angles.units}{found.how}"
-    return found._replace(how=how, notes=angles.notes + found.notes)
+        lon, lat, values.lines = lon[kept], lat[kept], values.lines[kept]
+    elif len(pairs):
+        how += f", which parts {counted(len(pairs), 'repeat')} due to rounding"
+    return rounding.jitter(lon, lat, steps, rng=rng), how

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._points.rounding import grid_step
-from ..._support.messages import name_rows
+from ..._support.messages import sentence
 from ..._support.types import Booleans, Floats
-from ..columns.layouts import Layout
-from ..columns.names import are_equatorial, read_name
-from ..table import Table, counted
+from ..columns.names import CALENDAR, CLOCK, are_equatorial
 from ..values import Values
 
-UNITS = ("degrees", "radians", "hours")
+ANGLE_UNITS = ("degrees", "radians", "hours")
+UNITS = (*ANGLE_UNITS, "hhmm")
+PERIOD = "give --period the length of one cycle, such as 12 for months"
+OTHER_CYCLES = f"For clock times such as 1345, use --units hhmm; otherwise {PERIOD}."
+
 _DEGREES_IN = {
     "degrees": 1.0,
     "radians": 180 / math.pi,
@@ -23,149 +25,158 @@ _DEGREES_IN = {
 }
 _SMALL = 2 * math.pi + 0.02
 
+#: The cells of a column that say what unit they are in, by unit.
+OwnUnits = dict[str, Booleans]
+
 
 class Column(NamedTuple):
     degrees: Floats
     unit: str
     step: float  # of the grid that it is rounded to, in degrees; 0 for none
-    notes: list[str]
 
 
 def _within(numbers: Floats, low: float, high: float) -> bool:
     return bool(numbers.max() <= high and numbers.min() >= low)
 
 
-def _may_be_hours(table: Table, layout: Layout, values: Values) -> bool:
-    if layout.roles[0] in ("ra", "angle"):
+def _hhmm_to_hours(values: Values) -> None:
+    numbers = values.numbers[:, 0]
+    hours, minutes = np.divmod(numbers, 100)
+    wrong = (numbers < 0) | (numbers > 2400) | (minutes >= 60) | (minutes % 1 != 0)
+    cause = "this is not a time from 0000 to 2400, as --units hhmm says. Correct it."
+    values.refuse(wrong | values.marked(0, ":dhr"), 0, cause)
+    numbers[:] = hours + minutes / 60
+
+
+def _named_unit(values: Values, index: int) -> str | None:
+    """The unit in the header. Numbers in an unusual one are turned into degrees."""
+    written = values.table.name(values.layout.columns[index]).partition(" [")[2]
+    if scale := values.table.degrees_in.get(written):
+        values.numbers[:, index] *= scale
+        return "degrees"
+    return values.name(index).unit
+
+
+def _may_be_hours(values: Values) -> bool:
+    if values.layout.roles[0] in ("ra", "angle"):
         return True
-    return are_equatorial(*map(table.name, layout.columns)) and bool(
-        values.marked(0, ":").any()
-    )
+    names = map(values.table.name, values.layout.columns)
+    return are_equatorial(*names) and bool(values.marked(0, ":").any())
 
 
-def _refuse_late_hours(table: Table, column: int, values: Values) -> None:
+def _refuse_late_hours(values: Values) -> None:
     """A few cells past 24:00 must not turn all the others from hours into degrees."""
     numbers = values.numbers[:, 0]
     late = values.marked(0, ":") & ~values.marked(0, "d") & (numbers > 24)
     if late.any() and np.mean(numbers > 24) <= 0.25 and _within(numbers, 0, 36):
-        raise ValueError(
-            f"{table.place(values.lines[late.argmax()], column)} is past 24:00, though "
-            "the rest look like hours. If they are, take 24 off it; if they are "
-            "degrees, say --units degrees."
+        cause = (
+            "this is past 24:00, though the rest look like hours. If they are, take 24 "
+            "off it; if they are degrees, say --units degrees."
         )
+        values.refuse(late, 0, cause)
 
 
-def _own_units(
-    values: Values, index: int, named: str | None, hours: bool
-) -> dict[str, Booleans]:
-    """The cells that say what unit they are in, by unit."""
+def _own_units(values: Values, index: int, named: str | None, hours: bool) -> OwnUnits:
     if not values.marks[index]:
         return {}
-    own = {unit: values.marked(index, unit[0]) for unit in UNITS}
+    own = {unit: values.marked(index, unit[0]) for unit in ANGLE_UNITS}
     sexagesimal = values.marked(index, ":") & ~values.marked(index, "dhr")
     if sexagesimal.any():
         hours = hours and _within(values.numbers[sexagesimal, index], 0, 24)
         if named == "degrees" and sexagesimal.mean() >= 0.5:
             hours = False
         own["hours" if hours or named == "hours" else "degrees"] |= sexagesimal
-    own["degrees"] |= values.marked(index, "N") & ~values.marked(index, "r")
+    own["degrees"] |= values.marked(index, "ns") & ~values.marked(index, "r")
     return {unit: cells for unit, cells in own.items() if cells.any()}
 
 
-def _stated(
-    label: str, numbers: Floats, named: str | None, own: dict[str, Booleans]
-) -> str | None:
+def _stated(values: Values, index: int, named: str | None, own: OwnUnits) -> str | None:
     """The unit of a column's bare numbers, if its name or most of its cells give it."""
     for unit, cells in own.items():
-        if cells.mean() < 0.5 or (unit == "hours" and numbers.max() > 24):
+        too_late = unit == "hours" and values.numbers[:, index].max() > 24
+        if cells.mean() < 0.5 or too_late:
             continue
         if named not in (None, unit):
-            raise ValueError(
-                f"{label.capitalize()} mixes {named} and {unit}. Use one unit in it."
-            )
+            label = sentence(values.label(index))
+            raise ValueError(f"{label} mixes {named} and {unit}. Use one unit in it.")
         return unit
     return named
 
 
-def _settled(
-    label: str, numbers: Floats, stated: list[str | None], hours: bool
-) -> list[str]:
+def _settled(values: Values, stated: list[str | None], hours: bool) -> list[str]:
     """The units, where the caller gave none."""
-    around, polar = stated[0], stated[-1]
-    small = not any(stated) and _within(numbers, -_SMALL, _SMALL)
-    if not around and hours and polar != "radians" and _within(numbers[:, 0], 0, 24):
-        what = "right ascension" if len(stated) == 2 else "angle"
+    around, polar, label = stated[0], stated[-1], values.label(0)
+    on_circle = len(stated) == 1 and not around
+    small = not any(stated) and _within(values.numbers, -_SMALL, _SMALL)
+    hours = hours and not around and polar != "radians"
+    other = f"; or {PERIOD}." if on_circle else "."
+    if on_circle and values.name(0).says(CALENDAR):
         raise ValueError(
-            f"Every {what} in {label} lies between 0 and 24, so it could be in hours "
+            f"{sentence(label)} is named as a time, not an angle: {PERIOD}."
+        )
+    if hours and _within(values.numbers[:, 0], 0, 24):
+        raise ValueError(
+            f"Every number in {label} lies between 0 and 24, so it could be in hours "
             "or degrees. Say which, with --units hours or --units degrees"
-            + (" (or --units radians)." if small else ".")
+            f"{' (or --units radians)' if small else ''}{other}"
         )
     if small:
         raise ValueError(
             "Every angle lies within ±2π, so they could be degrees or radians. Say "
-            "which, with --units degrees or --units radians."
+            f"which, with --units degrees or --units radians{other}"
         )
+    if on_circle and values.name(0).says(CLOCK):
+        values.notes.append(f"{sentence(label)} was read in degrees. {OTHER_CYCLES}")
     # Radians in one column stand for both; hours and arcseconds do not.
     usual = "radians" if "radians" in stated else "degrees"
     return [unit or usual for unit in stated]
 
 
-def in_degrees(
-    table: Table, layout: Layout, values: Values, asked: str | None
-) -> list[Column]:
-    labels = [table.label(column) for column in layout.columns]
-    hours = _may_be_hours(table, layout, values)
-    declared = asked, read_name(table.name(layout.columns[0])).unit
-    if hours and "degrees" not in declared:
-        _refuse_late_hours(table, layout.columns[0], values)
-    own, stated = [], []
-    for i, column in enumerate(layout.columns):
-        named = read_name(table.name(column)).unit
-        own.append(_own_units(values, i, named, hours and i == 0))
-        stated.append(_stated(labels[i], values.numbers[:, i], named, own[i]))
+def in_degrees(values: Values, asked: str | None, period: float | None) -> list[Column]:
+    """Each column, in the unit that was `asked` for, or else that the file states."""
+    if asked == "hhmm":
+        _hhmm_to_hours(values)
+        asked = "hours"
+    indices, hours = range(len(values.layout.columns)), _may_be_hours(values)
+    named = [_named_unit(values, i) for i in indices]
+    if hours and not period and "degrees" not in (asked, named[0]):
+        _refuse_late_hours(values)
+    own = [_own_units(values, i, named[i], hours and i == 0) for i in indices]
+    stated = [_stated(values, i, named[i], own[i]) for i in indices]
     if asked:
-        units = [asked, "degrees" if asked == "hours" else asked][: len(labels)]
-        for label, said, unit in zip(labels, stated, units, strict=True):
-            if said not in (None, unit):
-                raise ValueError(
-                    f"--units says {unit}, but {label} is written in {said}. Leave "
-                    "--units out, or correct the file."
-                )
+        units = [asked, "degrees" if asked == "hours" else asked]
     else:
-        units = _settled(labels[0], values.numbers, stated, hours)
-    return [
-        _converted(table, values, i, labels[i], units[i], own[i])
-        for i in range(len(labels))
-    ]
+        units = [stated[0] or "degrees"] if period else _settled(values, stated, hours)
+    for i in indices:
+        if stated[i] not in (None, units[i]):
+            raise ValueError(
+                f"--units says {units[i]}, but {values.label(i)} is written in "
+                f"{stated[i]}. Leave --units out, or correct the file."
+            )
+    return [_converted(values, i, units[i], own[i], period) for i in indices]
 
 
 def _converted(
-    table: Table,
-    values: Values,
-    index: int,
-    label: str,
-    unit: str,
-    own: dict[str, Booleans],
+    values: Values, index: int, unit: str, own: OwnUnits, period: float | None
 ) -> Column:
     """A column in `unit`, but for the cells that have another of their `own`."""
-    numbers, notes = values.numbers[:, index], []
-    degrees, usual = numbers * _DEGREES_IN[unit], np.ones(len(numbers), bool)
+    numbers, label = values.numbers[:, index], sentence(values.label(index))
+    degrees, usual = numbers * _DEGREES_IN[unit], numbers
     for other, cells in own.items():
-        odd = cells
         if other != unit:
             degrees[cells] = numbers[cells] * _DEGREES_IN[other]
-            usual &= ~cells
+            usual = numbers[~cells]
             how = f"written in {other}, and read so, among {unit}"
+            values.report(f"{label} has {{}} {how}", values.lines[cells], "cell")
         elif unit == "hours":  # a decimal among them might have been in degrees
-            odd = ~np.any(list(own.values()), axis=0)
+            bare = values.lines[~np.any(list(own.values()), axis=0)]
             how = "with no mark of a unit, read in hours like the rest"
-        else:
-            continue
-        if odd.any():
-            count, lines = counted(odd.sum(), "cell"), values.lines[odd]
-            notes.append(
-                f"{label[0].upper()}{label[1:]} has {count} {how}: "
-                f"{name_rows(table.noun, lines)}."
-            )
-    step = grid_step(numbers if usual.all() else numbers[usual]) * _DEGREES_IN[unit]
-    return Column(degrees, unit, step, notes)
+            values.report(f"{label} has {{}} {how}", bare, "cell")
+    turn = period or 360 / _DEGREES_IN[unit]
+    step = grid_step(usual, turn) * (360 / period if period else _DEGREES_IN[unit])
+    if period:
+        beyond = values.lines[np.abs(numbers) > period]
+        values.report("Wrapped {} past one period round the circle", beyond, "value")
+        degrees = degrees / _DEGREES_IN[unit] % period * (360 / period)
+        unit = f"cycles of {period:g}"
+    return Column(degrees, unit, step)

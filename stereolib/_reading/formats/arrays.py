@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..cells import plain
+from ..columns.rotations import FROM_MATRIX, HOW_TO_TEST
 from ..table import SUMMARY, Batch, Row, Table, numbers_a_row
 
 #: Successive stretches of the columns with these indices.
@@ -70,10 +70,6 @@ def floats(cells: np.ndarray) -> np.ndarray:
     return np.fromiter(map(convert, cells), float, len(cells))
 
 
-def texts(cells: np.ndarray) -> np.ndarray:
-    return np.array([plain(cell) for cell in cells], object)
-
-
 def chunked_table(header: list[str], chunks: Chunks, noun: str = "row") -> Table:
     everything = list(range(len(header)))
 
@@ -115,7 +111,7 @@ def _batch(
     return Batch(
         start + np.flatnonzero(clean).astype(np.int64),
         {column: values[clean] for column, values in numbers.items()},
-        {column: texts(columns[column][clean]) for column in textual},
+        {column: columns[column][clean] for column in textual},
         map(row, np.flatnonzero(~clean).tolist()),
     )
 
@@ -128,8 +124,10 @@ def flattened(
     origins: list[tuple[int, int | None]] = []
     for index, name, column in zip(count(), names, columns):
         if column.ndim == 2 and column.shape[1] <= limits.MAX_COLUMNS:
-            stem = name.partition(" [")[0]
-            header += [f"{stem}_{part + 1}" for part in range(column.shape[1])]
+            stem, *unit = name.partition(" [")
+            header += [
+                f"{stem}_{part + 1}{''.join(unit)}" for part in range(column.shape[1])
+            ]
             origins += [(index, part) for part in range(column.shape[1])]
         elif column.ndim == 1:
             header.append(name)
@@ -157,23 +155,28 @@ def array_table(
 def numpy_table(array: np.ndarray) -> Table:
     if array.dtype.names and array.ndim == 1:
         return array_table(array.dtype.names, [array[n] for n in array.dtype.names])
+    if array.ndim == 3 and array.shape[1:] == (3, 3):
+        raise ValueError(f"These are 3 × 3 matrices. {HOW_TO_TEST.format(FROM_MATRIX)}")
     if array.ndim not in (1, 2) or array.dtype.kind not in "fiu":
         raise ValueError(
             f"The array has shape {array.shape} and type {array.dtype}. Save one of "
             "real numbers with a row for each point."
         )
     columns = np.atleast_2d(array.T)
-    if len(array) != 3:  # three rows may be a gradient table
+    if len(array) != 3 or len(columns) > limits.MAX_WIDTH:  # or a gradient table
         limits.check_columns(len(columns))
     return array_table(["" for _ in columns], list(columns))
 
 
+def from_series(series: Any) -> np.ndarray:
+    """A pandas column. Long integers stay exact, and times stay in their own zone."""
+    plain_integers = isinstance(series.dtype, np.dtype) and series.dtype.kind in "iu"
+    if plain_integers or series.dtype.kind == "f":
+        return series.to_numpy() if plain_integers else series.to_numpy(na_value=np.nan)
+    return filled(series.to_numpy(object, copy=True, na_value=None))
+
+
 def frame_table(frame: Any) -> Table:
     """A pandas DataFrame. Its index is not a column."""
-    columns = []
-    for _, series in frame.items():
-        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
-            columns.append(series.to_numpy())
-        else:
-            columns.append(series.to_numpy(object, copy=True, na_value=None))
+    columns = [from_series(series) for _, series in frame.items()]
     return array_table([str(name) for name in frame.columns], columns)

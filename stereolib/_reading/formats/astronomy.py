@@ -1,13 +1,15 @@
-"""What astropy reads: FITS, VOTable, ECSV, IPAC and CDS files, Table and SkyCoord."""
+"""What astropy reads: FITS, VOTable, its text formats, Table and SkyCoord."""
 
 import io
 import re
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
 from ..._support.messages import optional_import
+from ..._support.types import Booleans
 from .. import limits
 from ..table import Entry, Table
 from .arrays import array_table, filled, floats
@@ -41,21 +43,20 @@ def sky_table(sky: Any) -> Table:
     return array_table(list(columns), list(columns.values()))
 
 
-def _with_unit(name: str, column: Any) -> tuple[str, np.ndarray]:
-    """The column, and its name with the unit and the frame that it declares."""
-    values = filled(column)
+def _with_unit(name: str, column: Any, degrees_in: dict[str, float]) -> str:
+    """The name, with the unit and the frame that its column declares.
+
+    The size of an unusual unit of angle, such as mas, is put in `degrees_in`.
+    """
     unit: Any = getattr(column, "unit", None)
     about = f"{column.info.description} {(column.info.meta or {}).get('ucd')}".lower()
-    written = "" if unit is None else str(unit)
-    if written == "hourangle":
-        written = "h"
-    elif written not in ("", "rad", "arcmin", "arcsec") and unit.is_equivalent("deg"):
-        if written != "deg" and values.dtype.kind in "fiu":
-            values = values * unit.to("deg")
-        written = "deg"
+    written = "" if unit is None else "h" if unit == "hourangle" else str(unit)
+    usual = written in ("", "h", "deg", "rad", "arcmin", "arcsec")
     if frame := re.search(r"\b(galactic|ecliptic)[ .]l(on|at)", about):
         written = f"{frame[1]} {written}".strip()
-    return (f"{name} [{written}]" if written else name), values
+    if not usual and unit.is_equivalent("deg"):
+        degrees_in[f"{written}]"] = unit.to("deg")
+    return f"{name} [{written}]" if written else name
 
 
 def _joined(columns: dict[str, np.ndarray], parts: tuple[str, ...]) -> np.ndarray:
@@ -64,7 +65,7 @@ def _joined(columns: dict[str, np.ndarray], parts: tuple[str, ...]) -> np.ndarra
     size = np.abs(floats(whole)) + floats(minutes) / 60
     if seconds is not None:  # left blank where a position is rough
         size = size + np.nan_to_num(floats(seconds)) / 3600
-    negative = floats(whole) < 0
+    negative = np.signbit(floats(whole))  # -0 30 00 is south too
     if sign is not None:
         negative |= np.char.strip(sign.astype(str)) == "-"
     return np.where(negative, -size, size)
@@ -73,48 +74,77 @@ def _joined(columns: dict[str, np.ndarray], parts: tuple[str, ...]) -> np.ndarra
 def astropy_table(table: Any) -> Table:
     limits.check_rows(len(table))
     found: dict[str, tuple[str, np.ndarray]] = {}
+    degrees_in: dict[str, float] = {}
     for name, column in table.columns.items():
         if hasattr(column, "spherical"):
             for part, values in _sky_columns(column, f"{name}.").items():
                 found[part] = (part, values)
         else:
-            found[name] = _with_unit(name, column)
+            found[name] = _with_unit(name, column, degrees_in), filled(column)
     for name, parts in _PARTS.items():
         if parts[1] in found and parts[2] in found:
             arrays = {part: found[part][1] for part in parts if part in found}
             found[parts[1]] = (name, _joined(arrays, parts))
             for part in arrays.keys() - {parts[1]}:
                 del found[part]
-    header = [name for name, _ in found.values()]
-    return array_table(header, [values for _, values in found.values()])
+    header, columns = zip(*found.values(), strict=True) if found else ((), ())
+    return replace(array_table(header, columns), degrees_in=degrees_in)
 
 
-def _refuse_endless_header(file: IO[bytes]) -> None:
-    """astropy would count up to any number of axes or columns; FITS allows 999."""
+def fits_hdus(file: IO[bytes]) -> list[Any]:
+    """The parts of a FITS file. Their data are read only when they are used."""
+    fits = optional_import("astropy.io.fits", "Reading FITS")
+    # astropy would count up to any number of axes or columns; FITS allows 999.
     while cards := file.read(2880 * 1000):
         for keyword in (b"NAXIS   ", b"TFIELDS "):
             if re.search(keyword + rb"= *\+?0*[1-9]\d{3}", cards):
                 raise ValueError("This FITS file has a damaged header. Fetch it again.")
     file.seek(0)
-
-
-def fits_tables(file: IO[bytes]) -> list[Entry]:
-    fits = optional_import("astropy.io.fits", "Reading FITS")
-    tables = optional_import("astropy.table", "Reading FITS")
-    _refuse_endless_header(file)
     if not isinstance(file, io.BufferedReader):  # astropy takes only the usual kinds
         file = io.BytesIO(file.read())
     with damaged("FITS file"):
-        kinds = (fits.BinTableHDU, fits.TableHDU)
-        units = [u for u in fits.open(file, memmap=False) if isinstance(u, kinds)]
-        found = [(unit.name, int(unit.header["NAXIS2"]), unit) for unit in units]
+        return list(fits.open(file, memmap=False))
 
-    def load(length: int, unit: Any) -> Table:
-        limits.check_rows(length)
-        with damaged("FITS file"):
-            return astropy_table(tables.Table.read(unit, unit_parse_strict="silent"))
 
-    return [(name, partial(load, length, unit)) for name, length, unit in found]
+def null_masks(hdu: Any) -> dict[str | None, Booleans]:
+    """The null cells of each column that can have any, by its name.
+
+    TNULL is compared with what is stored, before TSCAL and TZERO; astropy compares it
+    with the result. In an ASCII table it is text, and a blank field is null too.
+    """
+    masks = {}
+    for column in () if hdu.is_image else hdu.columns:
+        stored = np.asarray(hdu.data)[column.name]
+        if column.ascii:
+            nulls = [b"", str(column.null or "").strip().encode()]
+            masks[column.name] = np.isin(np.char.strip(stored), nulls)
+        elif column.null is not None and stored.dtype.kind in "iu":
+            values = hdu.data[column.name]
+            if values.dtype.kind == "u" and column.null not in stored:
+                stored = values  # as astropy writes unsigned integers
+            masks[column.name] = (stored == column.null).reshape(values.shape)
+    return masks
+
+
+def _fits_table(hdu: Any) -> Table:
+    tables = optional_import("astropy.table", "Reading FITS")
+    with damaged("FITS file"):
+        length = int(hdu.header["NAXIS2"])
+    limits.check_rows(length)
+    with damaged("FITS file"):
+        masks = null_masks(hdu)
+        for name in masks:
+            hdu.data[name]  # is converted while astropy still knows its null
+            hdu.columns[name].null = None
+        table = tables.Table.read(hdu, unit_parse_strict="silent")
+        for name in masks.keys() & table.colnames:
+            table[name] = tables.MaskedColumn(table[name], mask=masks[name])
+        return astropy_table(table)
+
+
+def fits_tables(file: IO[bytes]) -> list[Entry]:
+    tables = [hdu for hdu in fits_hdus(file) if hasattr(type(hdu), "columns")]
+    return [(hdu.name, partial(_fits_table, hdu)) for hdu in tables]
 
 
 def vo_tables(file: IO[bytes]) -> list[Entry]:
@@ -133,18 +163,6 @@ def vo_tables(file: IO[bytes]) -> list[Entry]:
             return astropy_table(table.to_table(use_names_over_ids=True))
 
     return [(table.name or table.ID or "", partial(load, table)) for table in tables]
-
-
-def text_format(head: bytes) -> str | None:
-    """Which of astropy's text formats a file begins like, if any."""
-    if head.startswith(b"# %ECSV"):
-        return "ECSV"
-    if re.search(rb"^Byte-by-byte Description", head, re.M | re.I):
-        return "CDS"
-    # Only in IPAC's header are there bars between the columns.
-    if re.match(rb"(\\.*\n| *\n)*(\|.*\| *\n){1,4} [^|\n]+\n", head):
-        return "IPAC"
-    return None
 
 
 def ascii_table(lines: list[str], name: str) -> Table:

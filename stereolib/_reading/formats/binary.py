@@ -5,16 +5,16 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
-from ..._support.messages import optional_import
 from .. import limits
 from ..header import NoData
 from ..table import Entry, Table
-from .arrays import CHUNK, array_table, chunked_table, filled, flattened, numpy_table
+from . import arrays
 
 
 @contextmanager
@@ -33,18 +33,33 @@ def damaged(
         ) from None
 
 
-def read_npy(file: IO[bytes]) -> np.ndarray:
-    advice = "It is damaged, or holds objects. Save a numeric array with np.save."
+_damaged_npy = partial(
+    damaged, ".npy array", "It is damaged, or holds objects. Save numbers with np.save."
+)
+
+
+def npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
+    """The shape and type of an array, once its size is known to be within the limit."""
     npy = np.lib.format
-    with damaged(".npy array", advice):
+    with _damaged_npy():
         first = npy.read_magic(file) == (1, 0)
         read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
         shape, _, dtype = read_header(file)
-    limits.check_rows(max(shape, default=0))
     limits.check_bytes(math.prod(shape) * dtype.itemsize)
-    with damaged(".npy array", advice):
+    return shape, dtype
+
+
+def npy_array(file: IO[bytes]) -> np.ndarray:
+    with _damaged_npy():
         file.seek(0)
-        return npy.read_array(file, allow_pickle=False)
+        return np.lib.format.read_array(file, allow_pickle=False)
+
+
+def read_npy(file: IO[bytes]) -> np.ndarray:
+    """An array of points. One with too many is refused before it is loaded."""
+    shape, _ = npy_header(file)
+    limits.check_rows(max(shape, default=0))
+    return npy_array(file)
 
 
 def npz_tables(archive: zipfile.ZipFile) -> list[Entry]:
@@ -65,24 +80,21 @@ def npz_tables(archive: zipfile.ZipFile) -> list[Entry]:
         if array.ndim == 1 and not array.dtype.names:
             columns[name] = array
         elif array.ndim:
-            tables[name] = partial(numpy_table, array)
+            tables[name] = partial(arrays.numpy_table, array)
     if faults and not tables and not columns:
         raise faults[0]
     entries: list[Entry] = list(tables.items())
     if columns:
         length = max(map(len, columns.values()))
         names = [name for name, array in columns.items() if len(array) == length]
-        arrays = [columns[name] for name in names]
-        entries.append(("+".join(names), partial(array_table, names, arrays)))
+        load = partial(arrays.array_table, names, [columns[name] for name in names])
+        entries.append(("+".join(names), load))
     return entries
 
 
-def parquet_table(file: IO[bytes]) -> Table:
-    parquet = optional_import("pyarrow.parquet", "Reading Parquet")
-    with damaged("Parquet file"):
-        source = parquet.ParquetFile(file)
-        names = source.schema_arrow.names
-    limits.check_rows(source.metadata.num_rows)
+def parquet_table(source: Any) -> Table:
+    """A pyarrow ParquetFile, of which only the columns that are needed are read."""
+    names = source.schema_arrow.names
 
     def read(wanted: list[str], size: int) -> Iterator[dict[str, np.ndarray]]:
         with damaged("Parquet file"):
@@ -91,31 +103,28 @@ def parquet_table(file: IO[bytes]) -> Table:
             with damaged("Parquet file"):
                 if (batch := next(batches, None)) is None:
                     return
-                arrays = {name: _from_arrow(batch.column(name)) for name in wanted}
-            yield arrays
+                series = (batch[n].to_pandas(integer_object_nulls=True) for n in wanted)
+                found = dict(zip(wanted, map(arrays.from_series, series), strict=True))
+            yield found
 
     if (first := next(read(names, 1000), None)) is None:
         raise NoData("The table has no rows. Save one point a row.")
-    header, origins = flattened(names, list(first.values()))
+    header, origins = arrays.flattened(names, list(first.values()))
 
     def chunks(wanted: list[int]) -> Iterator[list[np.ndarray]]:
         places = [(names[origins[c][0]], origins[c][1]) for c in wanted]
-        size = 1000 if len(wanted) == len(header) > 4 else CHUNK
-        for arrays in read(list(dict(places)), size):
-            for name, array in arrays.items():
+        size = 1000 if len(wanted) == len(header) > 4 else arrays.CHUNK
+        for found in read(list(dict(places)), size):
+            for name, array in found.items():
                 if array.shape[1:] != first[name].shape[1:]:
                     raise ValueError(
                         f"The vectors in column {name!r} differ in length, or are "
                         "missing for many rows. Keep the rows of one length."
                     )
             yield [
-                arrays[n] if part is None else arrays[n][:, part] for n, part in places
+                found[n] if part is None else found[n][:, part] for n, part in places
             ]
 
-    return chunked_table(header, chunks)
-
-
-def _from_arrow(column: Any) -> np.ndarray:
-    if column.null_count and "int" in str(column.type)[:4]:  # floats would round them
-        return filled(np.array(column.to_pylist(), object))
-    return filled(column.to_numpy(zero_copy_only=False))
+    with damaged("Parquet file"):
+        index = (source.schema_arrow.pandas_metadata or {}).get("index_columns", ())
+    return replace(arrays.chunked_table(header, chunks), labels=index)

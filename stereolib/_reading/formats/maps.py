@@ -1,16 +1,16 @@
 """HEALPix maps, from FITS files and from flat .npy arrays."""
 
-import gzip
-import warnings
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._support.types import Floats
+from .. import limits
+from . import astronomy, binary, source
 
-#: COORDSYS, by its first letter or its whole name.
-_FRAMES = {"G": "galactic", "E": "ecliptic", "C": "equatorial", "Q": "equatorial"}
-_FRAMES |= dict.fromkeys(["EQUATORIAL", "EQU", "ICRS", "FK5", "J2000"], "equatorial")
+#: How COORDSYS begins, in each frame. E alone is ecliptic, and C is for celestial.
+_FRAMES = {"galactic": "G", "equatorial": "EQ|C|Q|ICRS|FK5|J2000", "ecliptic": "E"}
 
 
 class Map(NamedTuple):
@@ -24,54 +24,48 @@ def read_map(path: str, nested: bool) -> Map | None:
 
     `nested` is the order of a map that does not state its own.
     """
-    with open(path, "rb") as file:
-        start = file.read(9)
-    try:
-        if start.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as unpacked:
-                start = unpacked.read(9)
-        if start == b"SIMPLE  =":
-            return _fits_map(path, nested)
-        if start.startswith(b"\x93NUMPY"):
-            array = np.load(path, mmap_mode="r", allow_pickle=False)
-            if array.ndim == 1 and not array.dtype.names:
-                return Map(np.array(array, float), nested or None, None)
-    except ImportError:
-        raise ImportError(
-            f"{path} is a FITS file, which needs: pip install astropy astropy-healpix"
-        ) from None
-    except Exception as error:  # the libraries raise many kinds
-        raise ValueError(f"{path} cannot be read as a map: {error}") from None
+    with source.opened(path) as (file, kind):
+        if kind == "npy":
+            shape, dtype = binary.npy_header(file)
+            if len(shape) == 1 and dtype.kind in "biuf":
+                return Map(binary.npy_array(file).astype(float), nested or None, None)
+        for hdu in astronomy.fits_hdus(file) if kind == "FITS" else ():
+            with binary.damaged("HEALPix map", "Save it again."):
+                header = {k: str(v).strip().upper() for k, v in hdu.header.items()}
+                if header.get("PIXTYPE") != "HEALPIX" and "ORDERING" not in header:
+                    continue
+                values = _pixels(hdu, header)
+            return Map(values, _is_nested(header, nested), _frame(header))
     return None
 
 
-def _fits_map(path: str, nested: bool) -> Map | None:
-    from astropy.io import fits
+def _pixels(hdu: Any, header: dict[str, str]) -> Floats:
+    """The first column of values. A pixel that is null, bad or left out is 0."""
+    names = [] if hdu.is_image else hdu.columns.names
+    explicit = header.get("INDXSCHM") == "EXPLICIT" or names[:1] == ["PIXEL"]
+    name = names[1 if explicit else 0] if names else None
+    values = np.array(hdu.data[name] if name else hdu.data, float).ravel()
+    unseen = np.isclose(values, float(header.get("BAD_DATA", "nan")), 1e-6, 0)
+    unseen |= np.isnan(values) | np.ravel(astronomy.null_masks(hdu).get(name, False))
+    values[unseen] = 0
+    if not explicit:
+        return values
+    # Only some pixels are given, each with its number.
+    limits.check_bytes(8 * (count := 12 * int(header["NSIDE"]) ** 2))
+    whole = np.zeros(count)
+    np.put(whole, hdu.data[names[0]].astype(np.uint32), values)
+    return whole
 
-    with warnings.catch_warnings(action="ignore"), fits.open(path) as parts:
-        for part in parts:
-            header = {
-                key: str(value).strip().upper() for key, value in part.header.items()
-            }
-            if header.get("PIXTYPE") == "HEALPIX" or "ORDERING" in header:
-                return _map(header, part.data, nested)
-    return None
 
-
-def _map(header: dict[str, str], data: Any, nested: bool) -> Map:
+def _is_nested(header: dict[str, str], nested: bool) -> bool | None:
     order = header.get("ORDERING", "NESTED" if nested else "")
     if order not in ("RING", "NESTED", "NEST", ""):
-        raise ValueError(f"its ORDERING is {order}. Save it in ring or nested order.")
+        raise ValueError(f"The map's ORDERING is {order}. Save it as RING or NESTED.")
     if nested and order == "RING":
-        raise ValueError(
-            'its header says that it is in ring order. Leave "nested:" out.'
-        )
-    columns = [data.field(name) for name in data.names] if data.dtype.names else [data]
-    if header.get("INDXSCHM") == "EXPLICIT":  # only some pixels, each with its number
-        values = np.zeros(12 * int(header["NSIDE"]) ** 2)
-        values[np.ravel(columns[0])] = np.ravel(columns[1])
-    else:
-        values = np.array(columns[0], float).ravel()
+        raise ValueError('The map says that it is in ring order. Leave "nested:" out.')
+    return order != "RING" if order else None
+
+
+def _frame(header: dict[str, str]) -> str | None:
     system = header.get("COORDSYS", "")
-    frame = _FRAMES.get(system, _FRAMES.get(system[:1]))
-    return Map(values, order != "RING" if order else None, frame)
+    return next((name for name in _FRAMES if re.match(_FRAMES[name], system)), None)

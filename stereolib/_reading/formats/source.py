@@ -27,12 +27,27 @@ from .arrays import frame_table, numpy_table
 #: A path, "-", an open file, an array, a DataFrame, an astropy Table or a SkyCoord.
 Source = str | os.PathLike[str] | IO[bytes] | IO[str] | Any
 
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "a legacy or encrypted workbook. Save it as .xlsx or CSV.",
-    b"%PDF": "a PDF. Export its table as CSV.",
-    b"\x89HDF": "an HDF5 file. Save its table as .npy, Parquet or CSV.",
-    b"BZh91AY": "a bzip2 archive. Unpack it first.",
-    b"\xfd7zXZ": "an xz archive. Unpack it first.",
+#: How a file of each format begins. Anything else is delimited text.
+_FORMATS = {
+    "zip": rb"PK\x03\x04",
+    "npy": rb"\x93NUMPY",
+    "Parquet": rb"PAR1\x15",
+    "FITS": rb"SIMPLE  =",
+    "VOTable": rb"(?s)(\xef\xbb\xbf)?\s*(<.*)?<(\w+:)?VOTABLE",
+    "ECSV": rb"# %ECSV",
+    "CDS": rb"(?i)(.*\n)*?Byte-by-byte Description",
+    "IPAC": rb"(\\.*\n| *\n)*(\|.*\| *\n){1,4} [^|\n]+\n",  # bars in the header only
+    "SExtractor": rb"# +1 [A-Z_\d]+\s.*\n# +\d+ [A-Z].*\n(#.*\n)*[^#,;|\n]+\n",
+}
+#: The same for those that are not read, with the way out.
+_REFUSED = {
+    rb"\xd0\xcf\x11\xe0": "a legacy or encrypted workbook. Save it as .xlsx or CSV.",
+    rb"%PDF": "a PDF. Export its table as CSV.",
+    rb"\x89HDF": "an HDF5 file. Save its table as .npy, Parquet or CSV.",
+    rb"BZh91AY|\xfd7zXZ": "a bzip2 or xz archive. Unpack it first.",
+    rb'\s*(\{\s*"|\[\s*([\[{"]|[-.\d]+,))': "JSON. Load it with pandas, and save CSV.",
+    rb"(?i)\s*<(\?xml|!doctype|html|kml)": "XML or HTML. Export its table as CSV.",
+    rb"(.*\n){2}CENTROID: ": "NDK. Load it with obspy.read_events, and save CSV.",
 }
 
 
@@ -71,15 +86,30 @@ def _file(source: Source, stack: ExitStack) -> IO[bytes]:
             f"Directions cannot be read from a {type(source).__name__}. Give a path, "
             "an open file, an array, a DataFrame, an astropy Table or a SkyCoord."
         )
-    if _start(file).startswith(b"\x1f\x8b"):
-        return _unzipped(file, stack)
-    return file
-
-
-def _start(file: IO[bytes]) -> bytes:
-    start = file.read(4096)
+    gzipped = file.read(2) == b"\x1f\x8b"
     file.seek(0)
-    return start
+    return _unzipped(file, stack) if gzipped else file
+
+
+def _format(start: bytes) -> str | None:
+    for name, pattern in _FORMATS.items():
+        if re.match(pattern, start):
+            return name
+    for pattern, advice in _REFUSED.items():
+        if re.match(pattern, start):
+            raise ValueError(f"This is {advice}")
+    return None
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[tuple[IO[bytes], str | None]]:
+    """The source as a file, unpacked and within the limit on size; and its format."""
+    with ExitStack() as stack:
+        file = _file(source, stack)
+        start = file.read(4096)
+        limits.check_bytes(file.seek(0, io.SEEK_END))
+        file.seek(0)
+        yield file, _format(start)
 
 
 def _zip_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
@@ -90,16 +120,15 @@ def _zip_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
         limits.check_bytes(size)
         return binary.npz_tables(archive), False
     limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES)
-    file.seek(0)
-    return workbook.sheets(file.read(), request.is_header), True
+    return workbook.sheets(file, archive, request.is_header), True
 
 
 def _declared_table(text: Text, name: str, request: Request) -> Table:
-    """An ECSV, IPAC or CDS table. Without astropy, it may still do as plain text."""
+    """A table in one of astropy's text formats. Without astropy, it may do as text."""
     try:
         optional_import("astropy.io.ascii", f"Reading {name}")
     except ImportError as error:
-        if not (name == "ECSV" or request.angles or request.cartesian):
+        if name != "ECSV" and not request.names_columns:
             raise
         try:
             table = text_table(text, request)
@@ -115,46 +144,30 @@ def _parquet_table(file: IO[bytes]) -> Table:
     """Parquet has no units of its own, but astropy writes them in its metadata."""
     parquet = optional_import("pyarrow.parquet", "Reading Parquet")
     with binary.damaged("Parquet file"):
-        about = parquet.ParquetFile(file).metadata
-    if b"unit:" not in (about.metadata or {}).get(b"table_meta_yaml", b""):
-        return binary.parquet_table(file)
-    limits.check_rows(about.num_rows)
+        source = parquet.ParquetFile(file)
+    limits.check_rows(source.metadata.num_rows)
+    if b"unit:" not in (source.metadata.metadata or {}).get(b"table_meta_yaml", b""):
+        return binary.parquet_table(source)
     tables = optional_import("astropy.table", "Reading astropy's Parquet")
     with binary.damaged("Parquet file"):
         return astronomy.astropy_table(tables.Table.read(file, format="parquet"))
 
 
-def _text_tables(text: Text, request: Request) -> list[Entry]:
+def _file_tables(file: IO[bytes], kind: str | None, request: Request) -> list[Entry]:
+    if kind == "npy":
+        return [("", partial(numpy_table, binary.read_npy(file)))]
+    if kind == "Parquet":
+        return [("", partial(_parquet_table, file))]
+    if kind == "FITS":
+        return astronomy.fits_tables(file)
+    if kind == "VOTable":
+        return astronomy.vo_tables(file)
+    text = Text(file, file.seek(0, io.SEEK_END))
     text.check_length()
-    _, head = next(text.blocks(), (1, b""))
-    head = head[: 2**16]
-    if name := astronomy.text_format(head):
-        return [("", partial(_declared_table, text, name, request))]
+    head = next(text.blocks(), (1, b""))[1][: 2**16]
+    if kind := _format(head):  # again, now that it is decoded
+        return [("", partial(_declared_table, text, kind, request))]
     return text_tables(text, head, request)
-
-
-def _file_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
-    size = file.seek(0, io.SEEK_END)
-    limits.check_bytes(size)
-    file.seek(0)
-    start = _start(file)
-    if start.startswith(b"PK\x03\x04"):
-        return _zip_tables(file, request)
-    for magic, advice in _UNREADABLE.items():
-        if start.startswith(magic):
-            raise ValueError(f"This is {advice}")
-    entries: list[Entry]
-    if start.startswith(b"\x93NUMPY"):
-        entries = [("", partial(numpy_table, binary.read_npy(file)))]
-    elif start.startswith(b"PAR1\x15"):
-        entries = [("", partial(_parquet_table, file))]
-    elif start.startswith(b"SIMPLE  ="):
-        entries = astronomy.fits_tables(file)
-    elif re.match(rb"(\xef\xbb\xbf)?\s*(<.*)?<(\w+:)?VOTABLE", start, re.S):
-        entries = astronomy.vo_tables(file)
-    else:
-        entries = _text_tables(Text(file, size), request)
-    return entries, False
 
 
 def _object_table(source: Any) -> Table | None:
@@ -176,5 +189,8 @@ def tables(source: Source, request: Request) -> Iterator[tuple[list[Entry], bool
     if table := _object_table(source):
         yield [("", lambda: table)], False
         return
-    with ExitStack() as stack:
-        yield _file_tables(_file(source, stack), request)
+    with opened(source) as (file, kind):
+        if kind == "zip":
+            yield _zip_tables(file, request)
+        else:
+            yield _file_tables(file, kind, request), False

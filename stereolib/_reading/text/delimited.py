@@ -4,7 +4,9 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from ..columns.layouts import names_an_angle
+from .. import limits
+from ..cells import TIMESTAMP
+from ..columns.names import CIRCULAR, read_name
 from ..columns.request import Request
 from ..header import NoData, locate
 from ..table import PREAMBLE, SAMPLE, Table, is_data, trimmed
@@ -14,7 +16,15 @@ from .lines import Line, Text
 from .vocabulary import vocabulary_table
 
 HEAD = 5000  # lines, besides comments
-_DATED = re.compile(r"\d{4}-\d\d-\d\d \d\d:")  # its space separates no cells
+
+
+def _refuse_too_wide(line: str) -> None:
+    """Count the cells, since splitting so many would take too long."""
+    count = 1 + max(map(line.count, ",;|\t"))
+    if count <= limits.MAX_WIDTH:  # a run of spaces is one separator
+        count = sum(line.count(f"{digit} ") for digit in range(10))
+    if count > limits.MAX_WIDTH:
+        limits.check_columns(count)
 
 
 def _head(text: Text) -> tuple[list[Line], list[str]]:
@@ -23,6 +33,8 @@ def _head(text: Text) -> tuple[list[Line], list[str]]:
     comments: list[str] = []
     size, started = 0, False
     for number, line in text.lines():
+        if len(line) > limits.MAX_WIDTH:
+            _refuse_too_wide(line)
         if (remark := comment(line)) is not None:
             if not started:
                 label = re.match(r"\s*\w+:", remark)  # as in "# Columns: lon lat"
@@ -31,7 +43,9 @@ def _head(text: Text) -> tuple[list[Line], list[str]]:
             lines.append((number, line))
             started = started or (bare[0].isdigit() and bare[-1].isdigit())
             size += len(line)
-            if len(lines) >= HEAD or (size > 2**20 and len(lines) > SAMPLE):
+            if len(lines) >= (
+                HEAD if size <= 2**20 else SAMPLE if size <= 2**22 else 5
+            ):
                 break
     if not lines:
         raise NoData("The input holds no data: it is empty, or only comments.")
@@ -60,14 +74,16 @@ def _spare_headers(
 
 
 def _single_column(lines: list[str], request: Request) -> str | None:
-    """A delimiter that leaves 311,5 or 12 30 whole, if that is one angle a line."""
+    """A delimiter that leaves 311,5 or 12 30 or a timestamp whole, if alone a line."""
     numbers = [line for line in lines[:SAMPLE] if re.match(r"\s*[-+]?\d", line)]
     whole = re.compile(r"\s*[-+]?\d+(,\d+)?\s*|\s*\d\d? \d\d( \d\d\.?\d*)?\s*")
-    if not numbers or not all(map(whole.fullmatch, numbers)):
+    dated = all(TIMESTAMP.fullmatch(line.strip()) for line in numbers)
+    if not numbers or not (dated or all(map(whole.fullmatch, numbers))):
         return None
     above = lines[: lines.index(numbers[0])]
     if above and "," not in above[-1] and len(spaces.header_words(above[-1])) == 1:
-        return "\t" if request.angles or names_an_angle(above[-1]) else None
+        named = read_name(above[-1]).says(CIRCULAR)
+        return "\t" if request.angles or named or dated else None
     if "angle" in request.angles and not above and "," in "".join(numbers):
         raise ValueError(
             "Each line may be one number with a decimal comma, or two numbers. Say "
@@ -101,8 +117,6 @@ def text_table(text: Text, request: Request) -> Table:
     lines = [line for _, line in head]
     if table := vocabulary_table(text, head, comments, request):
         return table
-    if not delimiter and "angle" in request.angles and _DATED.search(lines[-1]):
-        delimiter = next((mark for mark in "\t;," if mark in lines[-1]), None)
     delimiter = delimiter or _single_column(lines, request)
     dialect = sniff(lines, comments, request.is_header, delimiter)
     spare = _spare_headers(dialect, lines, comments)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..cells import is_number
+from ..cells import TIMESTAMP, is_compass_point, is_number
 from ..header import Known
 from ..table import Comment, Row, is_data, numbers_a_row, trimmed
 from . import spaces
@@ -47,9 +47,7 @@ def opens_quote(line: str, delimiter: str) -> bool:
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
-    splitter: spaces.Splitter | None = (
-        None  # for lines that the delimiter does not split
-    )
+    splitter: spaces.Splitter | None = None  # if the delimiter alone does not do
     six_fields: bool = False
 
     def cells(self, line: str) -> list[str]:
@@ -85,8 +83,17 @@ class Dialect:
         raise ValueError(f"Line {number} opens a quote that is not closed. Close it.")
 
 
+def _without_words(line: str) -> str:
+    """The line with 0 for the angles in words that would hide where its cells end."""
+    if re.search("[,;|\t]", line):
+        return TIMESTAMP.sub("0", line)
+    words = line.split()  # a compass point and its count are not one latitude
+    return "0 0" if len(words) == 2 and sum(map(is_compass_point, words)) == 1 else line
+
+
 def _choose_delimiter(lines: list[str]) -> str:
     """The one that gives numbers. A comma may be decimal, and a space inside a name."""
+    lines = list(map(_without_words, lines))
     splits = {
         delimiter: [
             [cell.strip() for cell in split(line, delimiter)[:50] if cell.strip()]
@@ -96,7 +103,7 @@ def _choose_delimiter(lines: list[str]) -> str:
     }
     # Each line, split so that it has two numbers if it can, or else one.
     best = [
-        max(rows, key=lambda row: (is_data(row), is_data(row, 1)))
+        max(rows, key=lambda row: [is_data(row, least) for least in (2, 1, 0)])
         for rows in zip(*splits.values(), strict=True)
     ]
     least = numbers_a_row(best)

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._support.threads import run_tasks, thread_count
 from ..._support.types import Booleans, Integers
-from ..formats.arrays import floats, texts
+from ..formats.arrays import floats
 from ..table import SUMMARY, Batch, Row, Table, usual
 from .dialect import SPACE, comment, opens_quote
 from .lines import Block, Line, Text, decode, split_lines
@@ -129,7 +129,7 @@ class _Reader:
                 numbers = {c: values[clean] for c, values in numbers.items()}
             for column in self.textual:
                 cells = [decode(c.encode("latin-1")) for c in columns[column][clean]]
-                words[column] = texts(np.array(cells, object))
+                words[column] = np.array(cells, object)
         others = []
         for index in np.flatnonzero(~plain).tolist():
             line = decode(block[ends[index - 1] + 1 if index else 0 : ends[index]])

@@ -1,0 +1,85 @@
+"""Quaternions are read; other rotations, and columns of mixed kinds, are not."""
+
+import re
+import textwrap
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.transform import Rotation
+
+import stereolib as sl
+
+ROTATIONS = Rotation.random(40, rng=1)
+QUATERNIONS, MATRICES = ROTATIONS.as_quat(), ROTATIONS.as_matrix()
+EULER = ROTATIONS.as_euler("ZXZ", degrees=True)
+OTHER = np.random.default_rng(1).normal(size=(40, 8))
+
+
+def frame(names, *arrays):
+    return pd.DataFrame(np.column_stack(arrays), columns=names.split())
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "qx qy qz qw",
+        "q0 q1 q2 q3",
+        "Quat_1 Quat_2 Quat_3 Quat_4",
+        "q_RS_w[] q_RS_x[] q_RS_y[] q_RS_z[]",
+        "pose.orientation.x pose.orientation.y pose.orientation.z pose.orientation.w",
+    ],
+)
+def test_quaternions_are_axes(names):
+    table = frame(f"x y z {names}", OTHER[:, :3], QUATERNIONS)
+    for options in ({}, {"columns": "4-7"}):
+        found = sl.read_catalogue(table, **options)
+        np.testing.assert_allclose(found.x, QUATERNIONS, atol=1e-12)
+        assert found.axial and not found.notes
+
+
+def test_other_sets_of_four_are_not():
+    assert not sl.read_catalogue(frame("v1 v2 v3 v4", QUATERNIONS)).axial
+    found = sl.read_catalogue(frame("x y z w", QUATERNIONS))
+    assert not found.axial and "axial=True" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("source", "rows"),
+    [
+        (frame("phi1 Phi phi2", EULER), EULER),
+        (frame("roll pitch yaw", EULER), EULER),
+        (frame("phi theta psi", EULER), EULER),
+        (MATRICES, MATRICES),
+        (np.column_stack([OTHER[:, 0], MATRICES.reshape(-1, 9)]), MATRICES),
+        (np.dstack([MATRICES, OTHER[:, :3]]).reshape(-1, 12), MATRICES),
+    ],
+)
+def test_the_lines_that_are_given_test_the_rotations(source, rows):
+    with pytest.raises(ValueError, match="symmetry is not handled") as refusal:
+        sl.read_catalogue(source)
+    assert "--" not in str(refusal.value)
+    code = re.search(r"  import stereolib.*axial=True\)", str(refusal.value), re.S)
+    scope = {"rows": rows}
+    exec(textwrap.dedent(code[0]), scope)
+    assert (scope["r"] * ROTATIONS.inv()).magnitude().max() < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("last", "way"),
+    [
+        (100 * OTHER[:, 7], "far larger"),
+        (OTHER[:, 7] / 100, "far smaller"),
+        (np.arange(40) % 3, "whole numbers"),
+    ],
+)
+def test_normalise_names_a_column_of_another_kind(last, way):
+    source = np.column_stack([OTHER[:, :7], last])
+    [note] = sl.read_catalogue(source, normalise=True).notes
+    assert re.search(f"not of one kind: column 8 .*{way}", note)
+
+
+def test_normalise_trusts_components():
+    assert not sl.read_catalogue(OTHER, normalise=True).notes
+    assert not sl.read_catalogue(frame("vx vy vz", OTHER[:, :3]), normalise=True).notes
+    assert sl.read_catalogue(OTHER, columns="1-2", normalise=True).notes

@@ -1,0 +1,104 @@
+"""--where on dates, booleans, missing values and long integers, in every format."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.table import MaskedColumn, Table
+
+import stereolib as sl
+
+ROW = np.arange(12)
+FIRST = 5853498713190525696
+FRAME = pd.DataFrame(
+    {
+        "ra": 30.0 + 25.001 * ROW,
+        "dec": 7.001 * ROW - 40,
+        "t": pd.date_range("2020-01-30", periods=12, freq="12h").where(ROW > 0),
+        "ok": ROW % 3 == 0,
+        "id": FIRST + ROW,
+        "z": np.where(ROW < 3, np.nan, ROW / 10).astype(np.float32),
+        "k": np.where(ROW % 2, "A", "B"),
+    }
+)
+
+
+def source(kind):
+    if kind == "frame":
+        return FRAME
+    file = io.BytesIO()
+    if kind in ("csv", "parquet"):
+        getattr(FRAME, f"to_{kind}")(file, index=False)
+    else:
+        table = Table.from_pandas(FRAME.drop(columns="t"))
+        table["t"] = MaskedColumn(FRAME["t"].to_numpy().astype(str), mask=ROW == 0)
+        table.write(file, format=kind)
+    return io.BytesIO(file.getvalue())
+
+
+KEPT = {
+    "t<2020-02-01": (ROW > 0) & (ROW < 4),
+    "t<=2020/2/1": (ROW > 0) & (ROW < 6),
+    "t!=2020-01-31": ~np.isin(ROW, [2, 3]),
+    "t==2020-02": ROW >= 4,
+    "t>2020-02-01T12:00": ROW > 5,
+    't>="2020-02-01 12:00"': ROW >= 5,
+    't!=""': ROW > 0,
+    "ok!=0": ROW % 3 == 0,
+    "ok==true": ROW % 3 == 0,
+    "ok!=T": ROW % 3 > 0,
+    f"id>{FIRST + 4}": ROW > 4,
+    f"id!={FIRST + 1}": ROW != 1,
+    "z<=0.6": (ROW >= 3) & (ROW <= 6),
+    "z!=0.6": ROW != 6,
+    "z!=nan": ROW >= 3,
+    'z==""': ROW < 3,
+    "k>A": ROW % 2 == 0,
+}
+
+
+@pytest.mark.parametrize("kind", ["frame", "csv", "parquet", "fits", "votable"])
+def test_every_format_keeps_the_same_rows(kind):
+    for where, kept in KEPT.items():
+        found = sl.read_catalogue(source(kind), where=where)
+        rows = found.lines - (2 if kind == "csv" else 1)
+        assert rows.tolist() == ROW[kept].tolist(), where
+        assert bool(found.notes) == where.startswith(("t<", "t>", "t==", "z<")), where
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ("k!=A and B", "repeat --where"),
+        ("k==A OR B", "repeat --where"),
+        ("t!=5", "cannot compare"),
+        ("t>12:00", "cannot compare"),
+        ("t!=01/02/2020", "year first"),
+        ("t>2020-02-01T12:00Z", "keeps 0"),
+        ("z>2020-02-01", "cannot compare"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(where, message):
+    with pytest.raises(ValueError, match=message):
+        sl.read_catalogue(FRAME, where=where)
+
+
+@pytest.mark.parametrize("where", ["k!=a", "k!=A,B", "k!=0", "ok!=2", "dec<90"])
+def test_keeping_every_row_is_said(where):
+    [note] = sl.read_catalogue(FRAME, where=where).notes
+    assert f"Every row meets {where}." in note
+
+
+def test_a_time_with_a_zone_is_an_instant():
+    frame = FRAME.assign(t=FRAME["t"].dt.tz_localize("Asia/Tokyo"))
+    for where, first in [("t>=2020-02-01T00:00", 5), ("t>=2020-02-01T00:00Z", 6)]:
+        assert sl.read_catalogue(frame, where=where).lines[0] == first
+
+
+def test_a_coordinate_is_compared_in_its_own_unit():
+    table = Table(
+        {"ra": 3.6e6 * FRAME["ra"], "dec": FRAME["dec"]}, units=["mas", "deg"]
+    )
+    found = sl.read_catalogue(table, where="ra<3e8")
+    np.testing.assert_allclose(found.x, sl.from_lonlat(FRAME["ra"], FRAME["dec"])[:3])
