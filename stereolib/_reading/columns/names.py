@@ -66,12 +66,12 @@ _NOT_AN_ANGLE = re.compile(r"[(\[](m|km|ft|k?pc|mas.*yr.*)[)\]]")
 
 # What other columns are called. Each is a pattern for `Name.says`.
 BEARING = "angles?|bearings?|directions?|dir|headings?|azimuths?|az|orientation|aspect"
-BEARING += "|strike|trend|course|wdir|winddir"
+BEARING += "|strike|trend|course|wdir|winddir|theta|θ|phi|φ"
 CLOCK = "time|hours?|clock|timestamp|datetime"
 CALENDAR = "months?|days?|doy|yday|weeks?|weekday|minutes?"
-COUNT = "counts?|freq|frequency|tally|multiplicity|nobs|^(n|num|number)"
-WEIGHT = "\\w*weights?|wt|wgt|^w$|^prob$|exposure|completeness"
-CIRCULAR = f"{BEARING}|{CLOCK}|phase|theta|phi|deg(rees)?|rad(ians)?"
+COUNT = "counts?|freq|frequency|tally|multiplicity|nobs|^(n|num|number)|^w$"
+WEIGHT = "\\w*weights?|wt|wgt|^prob$|exposure|completeness"
+CIRCULAR = f"{BEARING}|{CLOCK}|phase|deg(rees)?|rad(ians)?"
 
 
 class Name(NamedTuple):
