@@ -248,7 +248,7 @@ def test_cartesian_columns_are_matched_by_name(ask):
     np.savetxt(
         "b.csv", np.roll(x[40:], 1, 1), delimiter=",", header="qw,qx,qy,qz", comments=""
     )
-    result = sl.two_sample_test(x[:40], x[40:], n_resamples=99, rng=1)
+    result = sl.two_sample_test(x[:40], x[40:], axial=True, n_resamples=99, rng=1)
     assert_same(ask("compare a.csv b.csv"), result)
 
 
@@ -261,7 +261,7 @@ def test_what_is_assumed_of_an_exposure_file_is_said(ask):
     )
     np.savetxt("y.csv", rows, delimiter=",", header="ra,dec,WEIGHT", comments="")
     assert (
-        "'WEIGHT' of y.csv is not used"
+        "y.csv: Column 3 ('WEIGHT') is not used"
         in ask("test x.csv --exposure y.csv")["notes"][0]
     )
 
