@@ -116,7 +116,7 @@ def sizes(name: str, kernel: sl.Kernel, n: int, ratio: int, seed: int) -> Floats
     found, null = approximate(kernel, pool, n, RESAMPLES, seed), np.sort(null)[::-1]
 
     def pvalue(value: float) -> float:
-        return comparison.finite_sample(found, value, seed).pvalue
+        return comparison.finite_sample(found, value, seed)["pvalue"]
 
     rejected = [bisect.bisect_right(null, level, key=pvalue) for level in LEVELS]
     return np.array([*np.divide(rejected, null.size), comparison.is_accurate(found, n)])

@@ -32,15 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> Any:
     null.add_argument("--axial", action="store_true", help="x and -x are the same")
     add = parser.add_argument_group("testing").add_argument
     choices.add_arguments(add)
-    add(
-        "--resamples",
-        type=int,
-        default=RESAMPLES,
-        metavar="B",
-        help="default %(default)s",
-    )
+    add("--resamples", type=int, default=RESAMPLES, help=f"default {RESAMPLES}")
     add("--ties", choices=TIES, default="auto")
-    add("--seed", type=int, metavar="S", help="for simulation, folds and jitter")
+    add("--seed", type=int, metavar="S", help="of all that is random")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="only JSON on standard output")
     add("--plot", type=Path, nargs="?", const=Path("stereolib.png"), metavar="PICTURE")
@@ -111,9 +105,7 @@ def _run(samples: dict[Test, Points], resamples: int, seed: int) -> dict[Test, R
             results[test] = test.run(x, resamples, seed)
             continue
         others = x.second.dropped if x.second else ()
-        count = (
-            0 if test.null.uniform else test.random_catalogue_size(x.n, x.q, resamples)
-        )
+        count = test.random_catalogue_size(x.n, x.q, resamples)
         groups.setdefault((x.dropped, others, count), []).append(test)
     for tests in groups.values():
         together = run_together(tests, samples[tests[0]], resamples, seed)
@@ -128,8 +120,8 @@ def _decisive_pair(
     if not test.drops_repeats or result.pvalue > report.LEVEL:
         return None
     y = test.comparison_points(points, resamples, seed)
-    total = result.statistic if result.kernel else None
-    [pair] = ranked_pairs(points, test.kernels[-1], 1, y, total)
+    statistic = result.statistic if result.kernel else None
+    [pair] = ranked_pairs(points, test.kernels[-1], 1, y, statistic)
     if not pair.share > 0.1:
         return None
     rows = np.searchsorted(points.given(np.arange(points.n)), [pair.i, pair.j])
@@ -194,14 +186,13 @@ def answer(
         print(_as_json(listed, output.cautions))
     if options.plot:
         # Picture the single-kernel test with the least p-value, or else a = 0.
-        fixed = [test for test in results if results[test].kernel]
-        if fixed:
-            test = min(fixed, key=lambda test: results[test].pvalue)
+        single = [test for test in results if results[test].kernel]
+        if single:
+            test = min(single, key=lambda test: results[test].pvalue)
             kept, result = samples[test], results[test]
         else:
-            test = KernelTest(
-                Stereographic() if points.q > 1 else Rayleigh(), null=null
-            )
+            kernel = Stereographic() if points.q > 1 else Rayleigh()
+            test = KernelTest(kernel, null=null)
             kept = test.validated(points, "drop")
             result = test.run(kept, resamples, seed)
         title = " and ".join(Path(file).name for file in files)

@@ -73,7 +73,7 @@ class Output:
 def _subject(null: NullHypothesis) -> tuple[str, str]:
     """What evidence is evidence of, and what the data are compared with."""
     if null.two_samples:
-        return "that the two samples differ", "random splits of the pooled points"
+        return "that the two samples differ", "permutations of the pooled points"
     if not null.uniform:
         return "against uniformity under this exposure", "samples seen through it"
     if null.axial:
@@ -86,15 +86,13 @@ def meaning(result: Result, null: NullHypothesis) -> str:
     p = result.pvalue
     claim, samples = _subject(null)
     if p > LEVEL:
-        return (
-            f"No evidence {claim}: {p:.0%} of {samples} would score at least as high."
-        )
+        return f"No evidence {claim}: {p:.0%} of {samples} give a statistic as large."
     to_two_digits = float(f"{1 / p:.2g}")
     odds = f"{to_two_digits:,.0f}" if p > 1e-6 else "a million"
     about = "fewer than" if result.at_floor or p <= 1e-6 else "about"
     return (
         f"{'Strong evidence' if p <= 0.001 else 'Evidence'} {claim}: "
-        f"{about} 1 in {odds} {samples} would score this high."
+        f"{about} 1 in {odds} {samples} give a statistic so large."
     )
 
 
@@ -117,7 +115,7 @@ def comparison(results: Sequence[Result], null: NullHypothesis = UNIFORM) -> str
         "",
         f"{'Evidence' if found else 'No firm evidence'} {_subject(null)[0]}: with "
         f"{len(results)} tests, {'the least' if found else 'no'} p-value is under "
-        f"{bar:.2g}, which keeps the chance of a false alarm within {LEVEL:.0%}.",
+        f"{bar:.2g}, Bonferroni's bound for a significance level of {LEVEL:.0%}.",
     ]
     return "\n".join(lines)
 

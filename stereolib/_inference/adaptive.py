@@ -19,7 +19,7 @@ from .base import Decide, Test
 from .cost import permutation_cost, replicate_cost
 from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
 from .permutation import Pool
-from .pvalues import Outcome, count_at_least
+from .pvalues import count_at_least, from_tail
 from .result import Part, Result
 
 ENDS = (Stereographic(-1), Stereographic(1))
@@ -92,10 +92,10 @@ class AdaptiveTest(Test):
             null = pool.permuted(n_resamples, seed)
         each, pvalue = MinP(null)(tied_from[None])
         smaller = float(each.min())
-        at_floor = smaller == 1 / (n_resamples + 1)
-        outcome = Outcome(smaller, pvalue.item(), method, n_resamples, at_floor)
+        outcome = from_tail(smaller, pvalue.item(), method)
+        outcome["at_floor"] = smaller == 1 / (n_resamples + 1)
         parts = tuple(map(Part, (-1.0, 1.0), observed.tolist(), each[0].tolist()))
-        return self.result(points, outcome, parts=parts, m=m)
+        return self.result(points, n_resamples=n_resamples, parts=parts, m=m, **outcome)
 
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed

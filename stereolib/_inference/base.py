@@ -18,7 +18,6 @@ from .._support.messages import warn
 from .._support.types import Booleans, Floats, Seed
 from . import cautions
 from .hypothesis import NullHypothesis
-from .pvalues import Outcome
 from .result import Result
 
 #: Says which samples of a batch of shape (size, n, q + 1) reject.
@@ -96,13 +95,11 @@ class Test(ABC):
         As many are drawn as cost about half as much as the permutations. The more
         there are, the less the p-value depends on the seed.
         """
-        if self.null.second is not None:
-            return self.null.second.n
+        if self.null.exposure is None:
+            return self.null.second.n if self.null.second else 0
         each = max(20, round(math.sqrt(n_resamples) / 2))
-        if all(
-            has_few_harmonics(kernel, q) for kernel in self.kernels
-        ):  # a linear cost
-            each = max(20, n_resamples // 20)
+        if all(has_few_harmonics(kernel, q) for kernel in self.kernels):
+            each = max(20, n_resamples // 20)  # since their cost is linear
         return min(each * n, max(10**7, 10 * n))
 
     def comparison_points(self, points: Points, n_resamples: int, seed: int) -> Any:
@@ -119,22 +116,15 @@ class Test(ABC):
         pvalues = [self(each, n_resamples, "auto", rng).pvalue for each in x]
         return np.array(pvalues) <= level
 
-    def result(self, points: Points, outcome: Outcome, **fields: Any) -> Result:
+    def result(self, points: Points, **fields: Any) -> Result:
         """A `Result`, with all that follows from the sample and the null filled in."""
-        null, other = self.null, points.second
+        null, other, n_resamples = self.null, points.second, fields.get("n_resamples")
         notes = cautions.of_the_test(points, null, self.kernels)
-        notes += cautions.of_the_outcome(
-            points, null, outcome.pvalue, outcome.n_resamples
-        )
+        notes += cautions.of_the_outcome(points, null, fields["pvalue"], n_resamples)
         return Result(
-            outcome.statistic,
-            outcome.pvalue,
-            outcome.method,
-            points.n,
-            points.q,
-            self.name,
-            n_resamples=outcome.n_resamples,
-            at_floor=outcome.at_floor,
+            n=points.n,
+            q=points.q,
+            name=self.name,
             dropped=points.dropped,
             null=str(null),
             axial=null.axial,
@@ -142,7 +132,6 @@ class Test(ABC):
             dropped_other=() if other is None else other.dropped,
             notes=tuple(notes),
             _two_samples=null.two_samples,
-            _null_distribution=outcome.null_distribution,
             **fields,
         )
 

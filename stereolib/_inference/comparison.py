@@ -12,13 +12,15 @@ from .._support.streams import stream
 from .._support.types import Floats
 from .cost import permutation_cost, seconds
 from .permutation import Pool, difference
-from .pvalues import Outcome, count_at_least, from_draws, from_tail
+from .pvalues import Outcome, count_at_least, from_count, from_tail
 
 #: `auto` permutes up to this cost, which is a few seconds.
 QUICK = 5e9
 #: The finite-sample approximation needs this many points in each sample, and `auto`
 #: takes it up to this unevenness. docs/accuracy.md gives its size within these bounds.
 MIN_POINTS, MAX_UNEVENNESS = 100, 3
+
+_NULL = "_null_distribution"  # the field of a `Result` that the plot draws
 
 
 def first_choice(kernel: Kernel, n: int, m: int, q: int, n_resamples: int) -> str:
@@ -45,7 +47,7 @@ def compare(
             if not auto or min(len(x), len(y)) >= enough:
                 value = two_samples.polynomial_difference(kernel, x, y)
                 tail = AsymptoticDistribution("D", series, 0.0).sf(value)
-                outcomes[kernel] = from_tail(value, tail, method, series)
+                outcomes[kernel] = from_tail(value, tail, method) | {_NULL: series}
         elif method == "finite-n":
             try:
                 found = _approximation(kernel, x, y, auto, n_resamples, seed)
@@ -64,7 +66,7 @@ def compare(
             wait = duration(seconds(cost))
             warn(f"The permutations will take about {wait}. {advice}", UserWarning)
         outcomes |= _permutation(rest, x, y, n_resamples, seed)
-    return outcomes
+    return {kernel: each | {"m": len(y)} for kernel, each in outcomes.items()}
 
 
 def is_accurate(found: Approximation, smaller: int) -> bool:
@@ -99,13 +101,13 @@ def finite_sample(found: Approximation, value: float, seed: int) -> Outcome:
     series, draws = found.series, found.draws
     distribution = AsymptoticDistribution("D", series, 0.0)
     if draws is None:
-        return from_tail(value, distribution.sf(value), "finite-n", series)
+        return from_tail(value, distribution.sf(value), "finite-n") | {_NULL: series}
     # Given what the closest pairs add, the tail of the rest is computed, not drawn.
     step = series.scale / 100
     steps, counts = np.unique(np.round((value - draws) / step), return_counts=True)
     count = np.sum(counts * distribution.sf(steps * step))
     draws = draws + series.sample(draws.size, stream(seed, "series"))
-    return from_draws(value, count, "finite-n", draws)
+    return from_count(value, count, draws.size, "finite-n") | {_NULL: draws}
 
 
 def _permutation(
@@ -115,7 +117,6 @@ def _permutation(
     nulls = np.sort(pool.permuted(n_resamples, seed).T)
     for i, kernel in enumerate(kernels):
         count = count_at_least(nulls[i], pool.tied_from[i])
-        outcomes[kernel] = from_draws(
-            pool.observed[i].item(), count.item(), "permutation", nulls[i]
-        )
+        outcome = from_count(pool.observed[i].item(), count, n_resamples, "permutation")
+        outcomes[kernel] = outcome | {_NULL: nulls[i]}
     return outcomes

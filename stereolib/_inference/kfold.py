@@ -21,7 +21,7 @@ from . import monte_carlo
 from .base import Decide, Test
 from .cost import replicate_cost
 from .hypothesis import UNIFORM, NullHypothesis
-from .pvalues import Outcome, monte_carlo_pvalues
+from .pvalues import count_at_least, from_tail
 from .result import Part, Result
 
 #: Sorted, uncentred Monte Carlo values, by sample size and index of the kernel.
@@ -102,10 +102,10 @@ class KFoldTest(Test):
             pvalue = self._pvalues(picks, rest, tables).item()
             parts.append(Part(self.parameters[pick], statistic, pvalue))
         each = np.array([part.pvalue for part in parts])
-        mean, pvalue = float(1 / np.mean(1 / each)), float(harmonic_mean_pvalue(each))
-        at_floor = bool(each.min() == 1 / (n_resamples + 1))
-        outcome = Outcome(mean, pvalue, "monte-carlo", n_resamples, at_floor)
-        return self.result(points, outcome, parts=tuple(parts))
+        mean = float(1 / np.mean(1 / each))
+        outcome = from_tail(mean, float(harmonic_mean_pvalue(each)), "monte-carlo")
+        outcome["at_floor"] = bool(each.min() == 1 / (n_resamples + 1))
+        return self.result(points, n_resamples=n_resamples, parts=(*parts,), **outcome)
 
     def calibrate(
         self, n: int, q: int, level: float, n_resamples: int, rng: Seed
@@ -172,7 +172,7 @@ class KFoldTest(Test):
             null = tables[size, pick]
             if null[-1] == 0:
                 monte_carlo.warn_unresolved(kernel)
-            result[rows] = monte_carlo_pvalues(null, uncentred)
+            result[rows] = (count_at_least(null, uncentred) + 1) / (null.size + 1)
         return result
 
     def _rejects(

@@ -295,6 +295,6 @@ def decide_together(tests: dict[str, object], x: np.ndarray) -> dict[str, Boolea
     if not thresholds:
         return {}
     kernels = tuple(each.kernel for each in thresholds.values())
-    scores = batch_statistics(x, kernels, uncentred=True)
-    rejects = scores > [each.score for each in thresholds.values()]
+    uncentred = batch_statistics(x, kernels, uncentred=True)
+    rejects = uncentred > [each.uncentred for each in thresholds.values()]
     return dict(zip(thresholds, rejects.T, strict=True))

@@ -22,7 +22,7 @@ from . import comparison, monte_carlo
 from .base import Test
 from .cost import permutation_cost, replicate_cost
 from .hypothesis import UNIFORM, AnyExposure, NullHypothesis
-from .pvalues import Outcome, count_at_least, from_draws, from_tail
+from .pvalues import Outcome, count_at_least, from_count, from_tail
 from .result import Result
 
 
@@ -33,15 +33,17 @@ class Threshold:
     kernel: Kernel
     method: str
     value: float
-    score: float  # the same value, uncentred as in `Plan`
+    uncentred: float  # the same value, on the scale that `Plan` calls so
 
     @classmethod
     def at(cls, kernel: Kernel, method: str, value: float, n: int, q: int) -> Self:
-        score = plan((kernel,), q, uncentred=True).uncentred_of(value, n).item()
-        return cls(kernel, method, value, score)
+        uncentred = plan((kernel,), q, uncentred=True).uncentred_of(value, n).item()
+        return cls(kernel, method, value, uncentred)
 
     def __call__(self, x: Floats, rng: np.random.Generator) -> Booleans:
-        return batch_statistics(x, (self.kernel,), uncentred=True)[:, 0] > self.score
+        return (
+            batch_statistics(x, (self.kernel,), uncentred=True)[:, 0] > self.uncentred
+        )
 
 
 class KernelTest(Test):
@@ -81,7 +83,7 @@ class KernelTest(Test):
 
     def random_catalogue_size(self, n: int, q: int, n_resamples: int) -> int:
         approximated = self.comparison_method(n, q, n_resamples) == "finite-n"
-        if approximated and self.null.second is None:
+        if approximated and self.null.exposure is not None:
             return 10 * n  # which keeps 10/11 of the power of an infinite catalogue
         return super().random_catalogue_size(n, q, n_resamples)
 
@@ -115,23 +117,15 @@ def run_together(
     tests: list[KernelTest], points: Points, n_resamples: int, rng: Seed
 ) -> list[Result]:
     """Tests that differ only in their kernels, with one pass and one simulation."""
-    first, m = tests[0], None
+    first, kernels = tests[0], tuple(test.kernel for test in tests)
     if first.null.uniform:
-        kernels = tuple(test.kernel for test in tests)
         outcomes = _against_uniform(kernels, first.method, points, n_resamples, rng)
     else:
-        seed, auto = entropy(rng), first.method == "auto"
+        n, q, seed, auto = points.n, points.q, entropy(rng), first.method == "auto"
         y = first.comparison_points(points, n_resamples, seed)
-        methods = {
-            test.kernel: test.comparison_method(points.n, points.q, n_resamples)
-            for test in tests
-        }
+        methods = {t.kernel: t.comparison_method(n, q, n_resamples) for t in tests}
         outcomes = comparison.compare(methods, auto, points.x, y, n_resamples, seed)
-        m = len(y)
-    return [
-        test.result(points, outcomes[test.kernel], kernel=test.kernel, m=m)
-        for test in tests
-    ]
+    return [t.result(points, kernel=t.kernel, **outcomes[t.kernel]) for t in tests]
 
 
 def _against_uniform(
@@ -161,9 +155,8 @@ def _against_uniform(
         for kernel, uncentred, null in zip(rest, observed, nulls, strict=True):
             if uncentred == 0 and null[0] == 0:
                 monte_carlo.warn_unresolved(kernel)
-            count = count_at_least(null, uncentred).item()
-            outcome = from_draws(statistics[kernel], count, "monte-carlo", null)
-            outcomes[kernel] = outcome._replace(null_distribution=None)
+            value, count = statistics[kernel], count_at_least(null, uncentred)
+            outcomes[kernel] = from_count(value, count, n_resamples, "monte-carlo")
     return outcomes
 
 

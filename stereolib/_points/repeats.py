@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .._support.threads import run_tasks
 from .._support.types import Floats, Integers
 from .loops import first_matches, projections
 
@@ -29,17 +28,6 @@ class TiesWarning(UserWarning):
     """
 
 
-def _sorted(values: Floats) -> Floats:
-    """A sorted copy. Millions are split at their median, for two threads."""
-    if len(values) < 10**6:
-        return np.sort(values)
-    middle = len(values) // 2
-    result = np.partition(values, middle)
-    halves = np.split(result, [middle])
-    run_tasks(lambda i: halves[i].sort(), 2)
-    return result
-
-
 def generic_projection(x: Floats) -> Floats:
     """|x·v| for a fixed unit vector v, with which no usual grid is aligned."""
     axis = np.sin(np.arange(1.0, x.shape[1] + 1) ** 2)
@@ -53,7 +41,7 @@ def repeats(x: Floats, axial: bool = False) -> Integers:
     """
     # Rows can match only if their projections on a line do, which few do by chance.
     projection = generic_projection(x)
-    in_order = _sorted(projection)
+    in_order = np.sort(projection)
     close = np.flatnonzero(np.diff(in_order) <= 2 * SAME)
     if not close.size:
         return np.empty((0, 2), np.int64)

@@ -268,3 +268,56 @@ def test_rules_take_the_null():
     x = sl.sample.cap(20, 2, 0.5, mu=[0, 0, -1], size=3, rng=2)
     assert rules[0](x).all() and rules[1](x).all()
     assert sl.simulate.AdaptiveRule(20, 2, exposure=GROUND, n_resamples=99)(x, 3).all()
+
+
+def test_the_covariance_of_a_large_pool_comes_from_a_subsample():
+    """Under uniformity it is the identity, so the variance is 2 Σ d_k w_k²."""
+    x, y = sl.sample.uniform(2000, 2, rng=1), sl.sample.uniform(118_000, 2, rng=2)
+    variance = difference_series(sl.Rayleigh(), x, y)[0].scale ** 2
+    # The trace of the covariance is exactly 3, so the error is of second order.
+    assert variance == pytest.approx(2 * 3, rel=20 / 40_000)
+
+
+def test_ties_reaches_both_samples():
+    x, y = fisher(30, 2, 1, rng=1), fisher(40, 2, 1, rng=2)
+    y[9] = y[4]
+    for pair in ((x, y), (y, x)):
+        with pytest.raises(ValueError, match="repeat an earlier one"):
+            sl.two_sample_test(*pair, ties="raise")
+    y[10:20] = y[4]
+    assert sl.two_sample_test(x, y, ties="drop", n_resamples=9).m == 29
+
+
+def test_the_adaptive_test_counts_the_permutations_that_tie():
+    """Of the 20 splits, the observed one and its mirror image are the most extreme."""
+    x, y = sl.sample.cap(3, 2, 0.01, rng=1), sl.sample.cap(3, 2, 0.01, rng=2)
+    with pytest.warns(UserWarning, match="only 3 random points"):
+        result = sl.adaptive_test(x, exposure=np.roll(y, 1, axis=1), rng=3)
+    for part in result.parts:
+        assert abs(part.pvalue - 0.1) < 4 * np.sqrt(0.1 * 0.9 / 9999)
+
+
+@pytest.mark.parametrize("second", ["y", "exposure"])
+def test_data_frames_are_matched_by_name(second):
+    import pandas as pd
+
+    def test(x, y):
+        run = sl.two_sample_test if second == "y" else sl.uniformity_test
+        return run(x, **{second: y}, n_resamples=99, rng=3).statistic
+
+    x, y = fisher(30, 2, 3, rng=1), fisher(200, 2, 3, rng=2)
+    first, other = (pd.DataFrame(z, columns=["x", "y", "z"]) for z in (x, y))
+    expected = test(x, y)
+    assert test(first, other[["z", "x", "y"]]) == expected
+    assert test(first, other.set_axis(["u", "v", "w"], axis=1)) == expected
+    assert test(first, y) == expected
+    with pytest.raises(ValueError, match="Give both the same names"):
+        test(first, other.set_axis(["y", "x", "w"], axis=1))
+
+
+def test_a_flag_takes_a_boolean():
+    x, y = fisher(30, 2, 3, rng=1), fisher(40, 2, 3, rng=2)
+    with pytest.raises(ValueError, match="axial must be True or False"):
+        sl.two_sample_test(x, y, axial="no")
+    with pytest.raises(ValueError, match="exact must be True or False"):
+        sl.statistic(x, sl.Rayleigh(), exact="no")

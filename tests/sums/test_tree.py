@@ -161,3 +161,20 @@ print(statistic(x, [Stereographic(1), Ajne()]).tolist())
     values = json.loads(python(code, NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES=""))
     x = sl.sample.von_mises_fisher(N, 2, 3, rng=1)
     assert values == pytest.approx(sl.statistic(x, [THREE[2], sl.Ajne()]), rel=1e-9)
+
+
+def test_beside_a_tree_every_sample_of_a_batch_gets_its_other_sums():
+    x, kernels = sl.sample.uniform(N, 2, size=2, rng=11), (THREE[1], sl.Rayleigh())
+    together = plan(kernels, 2)(x)
+    assert together[:, 1] == pytest.approx(sl.statistic(x, sl.Rayleigh()))
+    assert together[0, 1] != pytest.approx(together[1, 1])
+
+
+def test_a_rough_kernel_gets_finer_grids():
+    """Its error would be too large on the grids that are made for 1/θ."""
+    kernel = sl.CustomKernel(lambda theta: np.cos(8 * theta))
+    x, rough = sl.sample.uniform(N, 2, rng=12), tree.prepare(kernel)
+    exact = plan((kernel,), 2, exact=True).pair_sums(x[None]).item()
+    sums = [tree.tree_sums(x, [each]) for each in (rough, rough._replace(roughness=1))]
+    errors = 2 / N * np.abs(np.ravel(sums) - exact)
+    assert errors[0] < 1e-4 and errors[0] < errors[1] / 10
