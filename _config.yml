@@ -30,7 +30,6 @@ sphinx:
     scorecard: book/_ext
   config:
     autodoc_member_order: bysource
-    autodoc_preserve_defaults: true
     autodoc_typehints: none
     bibtex_default_style: book
     bibtex_reference_style: book

@@ -356,8 +356,8 @@ def sample_size(
     while not is_enough(high):
         if high == MAX_N:
             raise ValueError(
-                f"{kernel} does not reach that power by n = {MAX_N:,}. Raise kappa, "
-                "or use Stereographic(), which is consistent against this alternative."
+                f"{kernel} does not reach that power by n = {MAX_N:,}. Raise kappa; "
+                "or, if it is not consistent against this f, use Stereographic()."
             )
         low, high = high, min(4 * high, MAX_N)
     return bisect_left(range(high), True, low + 1, key=is_enough)
