@@ -98,6 +98,7 @@ def test_healpix_orders_masks_and_unseen():
 def test_a_point_on_the_edge_is_inside():
     edge = sl.from_lonlat(np.arange(360), np.tile([-11, 33], 180))
     assert band(-11, 33)(edge).all()
+    assert ground(90, 60)(sl.from_lonlat(np.arange(360), 30)).all()
 
 
 @pytest.mark.parametrize("tiny", [band(90 - 1e-4, 90), band(-90, -90 + 1e-4)], ids=repr)
@@ -107,6 +108,17 @@ def test_a_tiny_footprint_is_sampled_directly(tiny):
     assert stats.kstest(share, "uniform").pvalue > 1e-4
     result = sl.uniformity_test(x[:30], exposure=tiny, n_resamples=99, rng=2)
     assert result.pvalue > 0.01
+
+
+def test_a_cap_at_the_south_pole_keeps_its_digits():
+    x = band(-90, -90 + 1e-7).sample(2000, rng=1)
+    share = (np.hypot(x[:, 0], x[:, 1]) / np.radians(1e-7)) ** 2
+    assert stats.kstest(share, "uniform").pvalue > 1e-4
+
+
+def test_a_function_that_is_easy_to_sample_gives_all_the_points_asked_for():
+    x = draw_from(band(0, 90), X, 10, 10**5, np.random.default_rng(1))
+    assert x.shape == (10**5, 3)
 
 
 def test_a_tiny_footprint_given_as_a_function_is_refused_and_does_not_hang():
