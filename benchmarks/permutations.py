@@ -22,7 +22,7 @@ from stereolib._support.types import Floats
 
 from .nulls import GROUND, TRUNCATED, Rng, row
 
-POOLS, PERMUTATIONS = 5, 8000
+POOLS, PERMUTATIONS = 5, 4000
 LEVELS = np.array([0.1, 0.05, 0.01, 0.001])
 AIMS = np.array([0.007, 0.005, 0.003, np.inf])
 
@@ -82,7 +82,7 @@ CASES: list[tuple[str, sl.Kernel, int, int]] = [  # with n and m/n
     ("Ground observatory", A0, 100, 100),
     ("Ground observatory", A0, 100, 1000),
     ("Ground observatory", A0, 500, 100),
-    ("Ground observatory", A0, 4000, 10),
+    ("Ground observatory", A0, 3000, 10),
     ("Ground observatory", TRUNCATED, 100, 100),
     ("Ground observatory", sl.Rayleigh(), 1000, 1),
     ("Ground observatory", sl.Poisson(0.9), 200, 100),

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Poisson, Softmax, Stereographic, as_kernel
 from .._null_distributions.series import null_series
-from .._points.checks import unit_rows
+from .._points.checks import as_floats, unit_rows
 from .._points.points import Points
 from .._sums.plan import plan
 from .._support.arguments import RESAMPLES, integer
@@ -45,7 +45,7 @@ def candidates(family: Family, grid: ArrayLike | None) -> dict[float, Kernel]:
             "without parentheses, or a function from a number to a kernel together "
             f"with a grid; got {family!r}."
         )
-    values = GRIDS[family] if grid is None else np.asarray(grid, float)
+    values = GRIDS[family] if grid is None else as_floats("grid", grid)
     if values.ndim != 1 or not values.size:
         raise ValueError(f"grid must be a list of one or more numbers, not {grid!r}.")
     return {value: as_kernel(family(value)) for value in values.tolist()}

@@ -18,6 +18,7 @@ import numpy as np
 from .._points.loops import angle
 from .._support.jit import inline, jit
 from .._support.simd import (
+    AVX512,
     LANES,
     aligned_zeros,
     any_less,
@@ -27,6 +28,8 @@ from .._support.simd import (
     fnma,
     lane_numbers,
     load,
+    refined_rsqrt,
+    rough_rsqrt,
     rsqrt,
     splat,
     store,
@@ -40,7 +43,7 @@ Request = tuple[bool, Floats, Floats, Tables, int, int]
 
 ROWS = 6  # twelve accumulators: as many as AVX2's registers allow
 STRIP = 96
-TILE_COLUMNS = 256
+TILE_COLUMNS = 16 * LANES  # so that a tile and its two spares fit the first cache
 
 #: Where sin²θ is below this, rounding in the cosine would cost more than 1e-11 of the
 #: pair's value, so the pair is redone from the chords |x - y| and |x + y|.
@@ -71,6 +74,18 @@ def _cosines(
     i1, i2, i3 = min(i + 1, n - 1), min(i + 2, n - 1), min(i + 3, n - 1)
     i4, i5 = min(i + 4, n - 1), min(i + 5, n - 1)
     u = np.uintp  # an unsigned index needs no test for a negative one
+    if 3 <= p <= 4 and not AVX512:
+        # On S² and S³ a panel fits in registers, and each row can be stored at once.
+        for panel in range(first, stop):
+            at = panel * p * LANES
+            y0, y1 = load(panels, at), load(panels, at + LANES)
+            y2, y3 = load(panels, at + 2 * LANES), load(panels, at + (p - 1) * LANES)
+            for row in range(ROWS):
+                r = u(min(i + row, n - 1))
+                c = fma(y2, x[r, 2], fma(y1, x[r, 1], y0 * x[r, 0]))
+                c = fma(y3, x[r, 3], c) if p == 4 else c
+                store(tile, start + ((panel - first) * ROWS + row) * LANES, c)
+        return
     for panel in range(first, stop):
         c0 = c1 = c2 = c3 = c4 = c5 = splat(0.0)
         for k in range(p):
@@ -141,9 +156,13 @@ def _stereographic(
         c = load(tile, at)
         square = fnma(c, c, 1.0)
         least = where_less(least, square, least, square)
-        cosecant = rsqrt(square)
-        even = even + cosecant
-        odd = fma(c, cosecant, odd)
+        if AVX512:
+            cosecant = rsqrt(square)
+            even = even + cosecant
+            odd = fma(c, cosecant, odd)
+        else:  # with 16 registers, two short loops are quicker than one long one
+            store(tile, size + at, square)
+            store(tile, 2 * size + at, rough_rsqrt(square))
     if any_less(least, NEAR):
         even = odd = splat(0.0)
         for at in range(0, size, LANES):
@@ -153,6 +172,11 @@ def _stereographic(
             even = even + cosecant
             odd = fma(c, cosecant, odd)
         _redo_near(x, corner, tile, size, sums)
+    elif not AVX512:
+        for at in range(0, size, LANES):
+            cosecant = refined_rsqrt(load(tile, size + at), load(tile, 2 * size + at))
+            even = even + cosecant
+            odd = fma(load(tile, at), cosecant, odd)
     _add(sums, 0, even + odd)
     _add(sums, 1, even - odd)
 

@@ -11,11 +11,14 @@ import numpy as np
 
 from .._support.jit import inline, jit
 from .._support.simd import (
+    AVX512,
     CELLS_AN_OCTAVE,
     LANES,
     fma,
     load,
     look_up,
+    refined_rsqrt,
+    rough_rsqrt,
     rsqrt,
     splat,
     store,
@@ -112,9 +115,14 @@ def _squared_chords(x: Any, y: Any, z: Any, points: Floats, at: int) -> Any:
     return fma(dx, dx, fma(dy, dy, dz * dz))
 
 
+@inline
+def _s_squared(square: Any) -> Any:
+    return fma(square, 4.0 - square, 1e-36)  # never 0, so that a weight of 0 cancels
+
+
 @jit
 def _stereographic(
-    left: Floats, rows: int, right: Floats, columns: int, same: bool
+    left: Floats, rows: int, right: Floats, columns: int, same: bool, spare: Floats
 ) -> tuple[float, float]:
     """The weighted sums of cot(θ/2) and tan(θ/2); if `same`, over i < j only.
 
@@ -126,9 +134,20 @@ def _stereographic(
         if same:
             right[WEIGHTS + i] = 0.0
         over_s = square_over_s = splat(0.0)
-        for at in range(i // LANES * LANES if same else 0, columns, LANES):
-            square = _squared_chords(x, y, z, right, at)
-            term = load(right, WEIGHTS + at) * rsqrt(fma(square, 4.0 - square, 1e-36))
+        first = i // LANES * LANES if same else 0
+        if not AVX512:  # with 16 registers, two short loops beat one long one
+            for at in range(first, columns, LANES):
+                square = _squared_chords(x, y, z, right, at)
+                store(spare, at, square)
+                store(spare, SPAN + at, rough_rsqrt(_s_squared(square)))
+        for at in range(first, columns, LANES):
+            if AVX512:
+                square = _squared_chords(x, y, z, right, at)
+                inverse = rsqrt(_s_squared(square))
+            else:
+                square = load(spare, at)
+                inverse = refined_rsqrt(_s_squared(square), load(spare, SPAN + at))
+            term = load(right, WEIGHTS + at) * inverse
             over_s = over_s + term
             square_over_s = fma(square, term, square_over_s)
         whole = fma(left[WEIGHTS + i], over_s, whole)
@@ -228,7 +247,7 @@ def walk(tree: Any, pairs: Integers, tolerance: Tolerance, cells: Floats) -> Flo
     With `cells`, they are that table's sums over the nearer and the farther blocks.
     """
     boxes, sums = tree[1], np.zeros(2)
-    left, right = new_list(), new_list()
+    left, right, spare = new_list(), new_list(), new_list()
     stack, top = _stack(pairs), len(pairs) - 1
     while top >= 0:
         top = _next_pair(boxes, tolerance, 0, stack, top)
@@ -244,7 +263,7 @@ def walk(tree: Any, pairs: Integers, tolerance: Tolerance, cells: Floats) -> Flo
         if cells.size:
             sums[end] += _tabulated(left, rows, right, columns, same, cells[end])
         else:
-            cot, tan = _stereographic(left, rows, right, columns, same)
+            cot, tan = _stereographic(left, rows, right, columns, same, spare)
             sums[end] += cot
             sums[1 - end] += tan
     return sums

@@ -52,7 +52,7 @@ def flag(name: str, value: Any) -> bool:
 
 def in_unit(name: str, value: Any, unit: str) -> Any:
     """The numbers of an astropy quantity, in "deg" or "rad". Others pass unchanged."""
-    if getattr(value, "unit", None) is None:
+    if not hasattr(type(value), "to") or getattr(value, "unit", None) is None:
         return value
     try:
         return value.to(unit).value

@@ -259,20 +259,29 @@ def look_up(_: Any, table: Any, a: Any, offset: Any) -> Any:
 
 
 @intrinsic
-def _rough_rsqrt(_: Any, a: Any) -> Any:
+def rough_rsqrt(_: Any, a: Any) -> Any:
     """1/sqrt(a): to 14 bits on AVX-512, to 11 on AVX2, and in full elsewhere."""
+
+    def by_halves(builder: Any, a: Any, name: str, masked: bool) -> Any:
+        halves = [_shuffle(builder, a, a, range(i, i + 8)) for i in (0, 8)]
+        calls = ([h, h, ir.IntType(8)(-1)] if masked else [h] for h in halves)
+        low, high = (_call(builder, name, args[0].type, *args) for args in calls)
+        return _shuffle(builder, low, high, range(16))
 
     def emit(builder: Any, a: Any) -> Any:
         if AVX512:
-            name, every = "llvm.x86.avx512.rsqrt14.pd.512", ir.IntType(8)(-1)
-            halves = [_shuffle(builder, a, a, range(i, i + 8)) for i in (0, 8)]
-            low, high = (_call(builder, name, h.type, h, h, every) for h in halves)
-            return _shuffle(builder, low, high, range(LANES))
-        if AVX2:  # it has the instruction for float32 only
-            single = builder.fptrunc(a, ir.VectorType(ir.FloatType(), LANES))
-            rough = _call(builder, "llvm.x86.avx.rsqrt.ps.256", single.type, single)
-            return builder.fpext(rough, _VECTOR)
-        return builder.fdiv(_VECTOR([1.0] * LANES), _llvm("sqrt")(builder, a))
+            return by_halves(builder, a, "llvm.x86.avx512.rsqrt14.pd.512", True)
+        if not AVX2:
+            return builder.fdiv(_VECTOR([1.0] * LANES), _llvm("sqrt")(builder, a))
+        # AVX2 has the instruction for float32 only, and converts slowly. But with its
+        # exponent's bias changed and its bits moved up by 3, a float64 has its float32
+        # in its upper half. What the lower half becomes is below the 11 good bits.
+        bias, three = _INTEGERS([(1023 - 127) << 52] * LANES), _INTEGERS([3] * LANES)
+        bits = builder.shl(builder.sub(builder.bitcast(a, _INTEGERS), bias), three)
+        singles = builder.bitcast(bits, ir.VectorType(ir.FloatType(), 16))
+        rough = by_halves(builder, singles, "llvm.x86.avx.rsqrt.ps.256", False)
+        bits = builder.add(builder.lshr(builder.bitcast(rough, _INTEGERS), three), bias)
+        return builder.bitcast(bits, _VECTOR)
 
     return _lanewise(vector, (a,), emit)
 
@@ -289,7 +298,12 @@ def _low_bits_as_exponent(_: Any, a: Any) -> Any:
 @inline
 def rsqrt(a: Any) -> Any:
     """1/sqrt(a) to full precision, for a from 1e-37 to 1e37."""
-    y = _rough_rsqrt(a)
+    return refined_rsqrt(a, rough_rsqrt(a))
+
+
+@inline
+def refined_rsqrt(a: Any, y: Any) -> Any:
+    """The same, from y = `rough_rsqrt(a)`."""
     if not (AVX512 or AVX2):
         return y
     # The series for (1 - e)^(-1/2), until the next term is below 1e-16.

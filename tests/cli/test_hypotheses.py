@@ -213,7 +213,7 @@ def test_pictures(ask, tmp_path, command):
     save("y.csv", band(0, 90).sample(400, rng=2))
     null = ask(f"{command} --plot out.svg")["null"]
     picture = (tmp_path / "out.svg").read_text("utf-8")
-    assert null in picture and "permuted" in picture and "excess at" in picture
+    assert null in picture and "permutation" in picture and "excess at" in picture
 
 
 @pytest.mark.parametrize(

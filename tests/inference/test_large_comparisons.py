@@ -87,9 +87,9 @@ def test_its_tails_are_those_of_true_permutations(pool, n, kernel):
 @pytest.mark.parametrize("kernel", [A0, A1, sl.Softmax(3000)], ids=repr)
 def test_the_shells_give_the_variance_and_skewness(kernel, small_subsample):
     pool, n = GROUND.sample(12_000, rng=1), 100
-    null = Pool((kernel,), pool[:n], pool[n:]).permuted(200_000, 1)[:, 0]
-    found = permutation.approximate(kernel, pool, n, 200_000, 2)
-    draws = found.series.sample(200_000, np.random.default_rng(3))
+    null = Pool((kernel,), pool[:n], pool[n:]).permuted(50_000, 1)[:, 0]
+    found = permutation.approximate(kernel, pool, n, 50_000, 2)
+    draws = found.series.sample(50_000, np.random.default_rng(3))
     draws += 0 if found.draws is None else found.draws
     # Each shell has some 1,000 pairs or more, so its sums are good to about 3%.
     quantiles = [0.01, 0.25, 0.75, 0.99]

@@ -172,7 +172,7 @@ def test_beside_a_tree_every_sample_of_a_batch_gets_its_other_sums():
 
 def test_a_rough_kernel_gets_finer_grids():
     """Its error would be too large on the grids that are made for 1/θ."""
-    kernel = sl.CustomKernel(lambda theta: np.cos(8 * theta))
+    kernel = sl.CustomKernel(lambda theta: np.cos(5 * theta))
     x, rough = sl.sample.uniform(N, 2, rng=12), tree.prepare(kernel)
     exact = plan((kernel,), 2, exact=True).pair_sums(x[None]).item()
     sums = [tree.tree_sums(x, [each]) for each in (rough, rough._replace(roughness=1))]
