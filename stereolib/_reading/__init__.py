@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +14,11 @@ from .._support.types import Floats, Integers, Seed
 from .columns import names
 from .columns.advice import unused
 from .columns.choosing import only_layout, only_table
-from .columns.layouts import SYSTEMS
-from .columns.request import Column, Request, find, listed_columns
-from .columns.where import Condition, comparisons
+from .columns.request import Column, Request, find
+from .columns.where import Condition
 from .directions.angles import to_angles
 from .directions.cartesian import refuse_unless_unit, to_vectors, transposed_if_needed
-from .directions.jitter import jittered, rounding_caution
+from .directions.jitter import from_angles
 from .directions.units import UNITS
 from .formats import source
 from .formats.source import Source
@@ -101,13 +99,6 @@ def _frame(values: Values) -> str | None:
         return "north-east-up"
     named = names.frame(*map(values.table.name, columns))
     return named or ("equatorial" if roles == ("ra", "dec") else None)
-
-
-def _expanded(values: Values, rows: Any) -> Any:
-    """Each row, as many times as its count says."""
-    if values.counts is None or rows is None:
-        return rows
-    return np.repeat(rows, values.counts, axis=0)
 
 
 def read_catalogue(
@@ -207,68 +198,44 @@ def read_catalogue(
     >>> stars.lines, stars.skipped
     (array([2, 4]), (3,))
     """
-    given = {name: value for name, value in locals().items() if value is not None}
-    choice("units", given.get("units", "degrees"), UNITS)
+    request = Request.of(locals())
+    choice("units", "degrees" if units is None else units, UNITS)
     choice("ties", ties, TIES)
-    normalise, step = flag("normalise", normalise), None
+    normalise = flag("normalise", normalise)
     if not isinstance(jitter, bool | np.bool_):
-        step = real("--jitter", in_unit("jitter", jitter, "deg"), 0, 180, strict=True)
+        jitter = real("--jitter", in_unit("jitter", jitter, "deg"), 0, 180, strict=True)
     if period is not None:
-        period = real(
-            "--period", period, 0, strict=True, hint="Give it without a unit."
-        )
-    if {"table", "sheet"} <= set(given):
+        period = real("--period", period, 0, strict=True, hint="Give it with no unit.")
+    if table is not None and sheet is not None:
         raise ValueError("--table and --sheet mean the same. Give only one.")
     if period and units:
         raise ValueError("--period is in the column's own unit. Leave --units out.")
-    asked = comparisons(where)
-    request = Request(
-        {role: given[role] for roles in SYSTEMS for role in roles if role in given},
-        listed_columns(columns),
-        [] if count is None else [count],
-        [comparison.column for comparison in asked],
-        delimiter,
-    )
+
     with source.tables(path, request) as (entries, are_sheets):
         wanted = sheet if are_sheets and table is None else table
         found, name = only_table(entries, wanted, request, are_sheets)
-        if not request.names_columns:
-            found = transposed_if_needed(found)
+        found = found if request.names_columns else transposed_if_needed(found)
         layout = only_layout(found, request, normalise)
-        if not layout.roles and layout.guessed and not normalise and not asked:
+        if not layout.roles and layout.guessed and not normalise and not where:
             refuse_unless_unit(found, layout)
         if (period or units == "hhmm") and len(layout.roles) != 1:
-            raise ValueError(
-                "--period and --units hhmm are for one column: see --angle."
-            )
-        if not layout.roles and (step or jitter):
-            raise ValueError("--jitter is for angles, and this file is Cartesian.")
-        conditions = [Condition(found, find(found, c.column), c) for c in asked]
+            raise ValueError("--period and hhmm are for one column: see --angle.")
+        conditions = [Condition(found, find(found, c.column), c) for c in request.where]
         values = extract(found, layout, conditions)
         if layout.roles:
             angles = to_angles(values, units, period)
+            x, how = from_angles(values, angles, jitter, ties, rng)
+        elif jitter:
+            raise ValueError("--jitter is for angles, and this file is Cartesian.")
         else:
-            x = _expanded(values, to_vectors(values, normalise))
+            x, how = to_vectors(values, normalise), ", normalised" if normalise else ""
 
-    met = len(values.lines) + len(values.skipped)
-    values.lines = _expanded(values, values.lines)
-    description = layout.describe(found) + (f" of table {name!r}" if name else "")
-    if layout.roles:
-        around, polar = _expanded(values, angles.lon), _expanded(values, angles.lat)
-        angles = angles._replace(lon=around, lat=polar)
-        if step or jitter:
-            x, how = jittered(values, angles, step, ties, rng)
-        else:
-            x, how = angles.vectors(), ""
-            values.notes += filter(None, [rounding_caution(angles, ties)])
-        description += f", in {angles.units}{how}"
-    elif normalise:
-        description += ", normalised"
+    description = layout.describe(found) + (f" of table {name!r}" if name else "") + how
     for column in layout.count:
         description += f", each row as many times as {found.label(column)} says"
-    if asked:
-        listed = " and ".join(map(str, asked))
-        description += f"; {met:,} of {met + values.unmet:,} rows meet {listed}"
+    if listed := " and ".join(map(str, request.where)):
+        total = values.met + values.unmet
+        description += f"; {values.met:,} of {total:,} rows meet {listed}"
     return Catalogue(
         x,
         values.lines,

@@ -42,7 +42,7 @@ def parse(cell: Any) -> tuple[float, str]:
     - d, h or r: in degrees, hours or radians
     - ":" with minutes and seconds, and "," with a decimal comma
     - n, e, s, w: with these letters, for a hemisphere or the side of a dip. A lone S
-      or W negates the value
+      or W negates the value, and "-" says so
     - q: as a quadrant bearing, such as N30E
     """
     try:
@@ -90,7 +90,9 @@ def _angle(text: str) -> tuple[float, str]:
     marks = "".join(unit[0] for unit in ("degree", "hour", "radian") if parts[unit])
     if len(fields) > 1:
         marks += ":"
-    return -value if negative or side in ("s", "w") else value, marks + side
+    if side in ("s", "w"):
+        return -value, f"{marks}-{side}"
+    return -value if negative else value, marks + side
 
 
 def _initials(text: str) -> str:

@@ -1,39 +1,36 @@
 """Finding the header, and the first row of data, among titles and notes."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 from .cells import is_missing, is_number, plain
-from .table import PREAMBLE, Comment, Row, Table, is_data, numbers_a_row, trimmed, usual
+from .table import PREAMBLE, Cells, Row, Table, is_data, numbers_a_row, trimmed, usual
 
 #: Whether these names are the header that is looked for.
 Known = Callable[[list[str]], bool]
+#: Several ways to read a header.
+Names = Sequence[list[str]]
 
-_UNIT = re.compile(
-    r'[\[("]*(deg(rees?)?|°|rad(ians?)?|h(ours?)?|h:m:s|d:m:s|arc(min|sec))[\])"]*',
-    re.I,
-)
+_UNIT = r'[\[("]*(deg(rees?)?|°|rad(ians?)?|h(ours?)?|h:m:s|d:m:s|arc(min|sec))[\])"]*'
 
 
 class NoData(ValueError):
     """A table has no row of numbers."""
 
 
-def _names(cells: Sequence[Any]) -> list[str]:
+def _names(cells: Cells) -> list[str]:
     return [plain(cell) for cell in trimmed(cells)]
 
 
-def _top(rows: Iterator[Row]) -> list[Row]:
-    filled = (r for r in rows if trimmed(r[1]) and not isinstance(r[1], Comment))
+def _top(bare: Table) -> list[Row]:
+    filled = (row for row in bare.uncommented(bare.rows()) if trimmed(row[1]))
     top, found = [], 0
     for row in islice(filled, PREAMBLE):
         top.append(row)
-        if is_data(row[1]):
-            found += 1
-        if found > min(30, 3 + 10**6 // len(row[1])):  # fewer, if very wide
+        found += is_data(row[1])
+        if found > min(30, 3 + 10**6 // len(row[1])):  # fewer, if they are very wide
             break
     return top
 
@@ -51,12 +48,11 @@ def _counts_columns(names: list[str], following: list[Row]) -> bool:
     return any(re.search(r"\d[.,]\d", str(cell)) for cell in below)
 
 
-def _is_faulty_row(cells: Sequence[Any], below: Sequence[Any]) -> bool:
+def _is_faulty_row(cells: Cells, below: Cells) -> bool:
     """Whether `cells` have no name or unit over any of the numbers `below`."""
     over = [cell for cell, under in zip(cells, below, strict=False) if is_number(under)]
-    return len(cells) == len(below) and all(
-        is_missing(cell) or re.match(r"\W*\d|.*\d\.\d\d", plain(cell)) for cell in over
-    )
+    numbers = (is_missing(c) or re.match(r"\W*\d|.*\d\.\d\d", plain(c)) for c in over)
+    return len(cells) == len(below) and all(numbers)
 
 
 def _named_row(top: list[Row], data: list[int], known: Known) -> int | None:
@@ -79,7 +75,7 @@ def _with_units(header: list[str], between: list[Row], spaced: bool) -> list[str
         if spaced and len(units) != len(header):
             continue
         for column, unit in enumerate(units[: len(header)]):
-            if _UNIT.fullmatch(unit):
+            if re.fullmatch(_UNIT, unit, re.I):
                 header[column] += f" [{unit}]"
     return header
 
@@ -93,9 +89,9 @@ def _has_row_names(table: Table, known: Known) -> bool:
     return counted or table.numeric == list(range(1, table.width))
 
 
-def locate(bare: Table, known: Known, spare: Sequence[list[str]] = ()) -> Table:
+def locate(bare: Table, known: Known, spare: Names = ()) -> Table:
     """`bare` with its header: one of its rows, or else one of these `spare` names."""
-    top = _top(bare.rows())
+    top = _top(bare)
     least = numbers_a_row([cells for _, cells in top])
     data = [i for i, (_, cells) in enumerate(top) if is_data(cells, least)]
     if not data:
@@ -122,10 +118,8 @@ def locate(bare: Table, known: Known, spare: Sequence[list[str]] = ()) -> Table:
         header = _with_units(_names(top[at][1]), between, bare.delimiter == " ")
         # Rows that follow the header directly, with a coordinate missing, are reported.
         for i, (_, cells) in reversed(list(enumerate(between, at + 1))):
-            ruler = not re.search(r"\w", "".join(cells))
-            if any(map(is_number, cells)) or (
-                _is_faulty_row(cells, numbers) and not ruler
-            ):
+            faulty = _is_faulty_row(cells, numbers) and re.search(r"\w", "".join(cells))
+            if faulty or any(map(is_number, cells)):
                 start = i
     table = replace(bare, header=header, first=top[start][0], least=least)
     if _has_row_names(table, known):

@@ -1,31 +1,34 @@
 """Rows and headers of a shape that cannot be trusted."""
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from .._support.messages import sentence
 from .cells import is_number, plain
 from .columns.layouts import named_layouts
 from .columns.names import read_name
-from .table import Table, is_data, trimmed
+from .table import Cells, Table, is_data, trimmed
+
+_SPLIT_NUMBER = re.compile(r"(^|,)[-+]?\d+,(\d+|\d{3}\.\d*)(,|$)")
 
 
-def refuse_shifted(
-    table: Table, columns: Sequence[int], line: int, cells: Sequence[Any]
-) -> None:
+def refuse_shifted(table: Table, columns: list[int], line: int, cells: Cells) -> None:
     """A row of unusual length is fine, unless its cells may have changed columns."""
     cells, last = trimmed(cells), max(columns)
     if len(cells) == table.width or not is_data(cells, table.least):
         return
-    if len(cells) > table.width:
-        _refuse_split_number(table, line, cells, last)
-    elif table.delimiter == " " and len(cells) > last:
+    if len(cells) < table.width:
+        if table.delimiter != " " or len(cells) <= last:
+            return
         # An empty cell leaves no trace, so every number must still be there.
         last = max(table.numeric, default=0)
-    else:
-        return
+    unnamed = len(cells) > max(table.width, len(table.header) or len(cells))
+    start = ",".join(cells[: last + 2]) if table.delimiter == "," else ""
+    if unnamed and _SPLIT_NUMBER.search(start):
+        raise ValueError(
+            f"{table.place(line)} has more cells than the header. If a comma splits a "
+            "number, write that with a decimal point; otherwise name the extra column."
+        )
     for column in table.numeric:
         cell = str(cells[column]).strip() if column < len(cells) else "?"
         if column <= last and cell and not is_number(cell):
@@ -34,20 +37,6 @@ def refuse_shifted(
                 f"{table.width}, so its columns may have shifted. Quote names that "
                 "hold the separator, and write NA for a missing value."
             )
-
-
-def _refuse_split_number(
-    table: Table, line: int, cells: Sequence[Any], last: int
-) -> None:
-    if table.delimiter != "," or not 0 < len(table.header) < len(cells):
-        return
-    start = ",".join(cells[: last + 2])
-    if re.search(r"(^|,)[-+]?\d+,(\d+|\d{3}\.\d*)(,|$)", start):
-        raise ValueError(
-            f"{table.place(line)} has more cells than the header. If a comma splits "
-            "one of its numbers, write that with a decimal point; otherwise name the "
-            "extra column."
-        )
 
 
 def refuse_misfit_header(table: Table) -> None:
@@ -74,12 +63,11 @@ def refuse_split_angles(table: Table) -> None:
             )
 
 
-def refuse_new_header(table: Table, line: int, cells: Sequence[Any]) -> None:
+def refuse_new_header(table: Table, line: int, cells: Cells) -> None:
     """Files that were joined may have their coordinates in different columns."""
-    names = [plain(cell) for cell in cells]
-    if len(names) > 50 or any(map(is_number, names)):
+    if len(cells) > 50 or any(map(is_number, cells)):
         return
-    before, after = named_layouts(table.header), named_layouts(names)
+    before, after = named_layouts(table.header), named_layouts(list(map(plain, cells)))
     if before and after and before[0].columns != after[0].columns:
         raise ValueError(
             f"{table.place(line)} is a new header, with the coordinates in other "
@@ -87,13 +75,10 @@ def refuse_new_header(table: Table, line: int, cells: Sequence[Any]) -> None:
         )
 
 
-def has_shape_of_data(
-    table: Table, columns: Sequence[int], cells: Sequence[Any]
-) -> bool:
+def has_shape_of_data(table: Table, columns: tuple[int, ...], cells: Cells) -> bool:
     """Whether a comment, without its mark, could be a row."""
     cells = list(trimmed(cells))
     if 0 not in table.numeric and len(cells) == table.width - 1:
         cells.insert(0, "")  # the mark itself may have been the row's name
-    if len(cells) < max(table.width, max(columns) + 1):
-        return False
-    return all(is_number(cells[column]) for column in columns)
+    whole = len(cells) >= max(table.width, max(columns) + 1)
+    return whole and all(is_number(cells[column]) for column in columns)

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.types import Floats, Integers
-from .cells import cell_at, is_missing, is_number, is_on_circle, number_or_nan
+from .cells import cell_at, is_number, is_on_circle, number_or_nan
 
-Row = tuple[int, Sequence[Any]]
+Cells = Sequence[Any]
+Row = tuple[int, Cells]
 
 PREAMBLE = 2000  # rows searched for the header
 SAMPLE = 200  # rows from which the layout is inferred
-SUMMARY = r"(grand )?(totals?|sum|mean|average|median):?"
+SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median):?", re.I)
 
 
 class Comment(list[str]):
@@ -64,19 +65,22 @@ class Table:
 
     def body(self, rows: Iterable[Row]) -> Iterator[Row]:
         """These rows, without the header and the titles above it."""
-        for line, cells in rows:
-            if line >= self.first or isinstance(cells, Comment):
-                yield line, cells
+        return (r for r in rows if r[0] >= self.first or isinstance(r[1], Comment))
+
+    def uncommented(self, rows: Iterable[Row]) -> Iterator[Row]:
+        return (row for row in self.body(rows) if not isinstance(row[1], Comment))
 
     @cached_property
     def top(self) -> list[Row]:
         """The first rows that hold numbers."""
         rows = (row for row in self.body(self.rows()) if is_data(row[1], self.least))
         first = list(islice(rows, 1))
-        return first + list(islice(rows, sample_size(first[0][1]) if first else 0))
+        width = len(first[0][1]) if first else 0
+        count = SAMPLE if width < 50 else 10 if width < 50_000 else 3
+        return first + list(islice(rows, count))
 
     @cached_property
-    def sample(self) -> list[Sequence[Any]]:
+    def sample(self) -> list[Cells]:
         return [cells for _, cells in self.top]
 
     @cached_property
@@ -84,23 +88,21 @@ class Table:
         """The usual number of cells in a row."""
         return usual([len(trimmed(cells)) for cells in self.sample])
 
-    def _columns_of(
-        self, kind: Callable[[Any], bool], among: Iterable[int]
-    ) -> list[int]:
-        rows = self.sample
-        counts = {c: sum(kind(row[c]) for row in rows if c < len(row)) for c in among}
-        return [column for column, count in counts.items() if count > len(rows) / 2]
+    def _mostly(self, kind: Callable[[Any], bool], column: int) -> bool:
+        count = sum(kind(row[column]) for row in self.sample if column < len(row))
+        return count > len(self.sample) / 2
 
     @cached_property
     def numeric(self) -> list[int]:
         """The columns that mostly hold numbers."""
-        return self._columns_of(is_number, range(max(map(len, self.sample), default=0)))
+        columns = range(max(map(len, self.sample), default=0))
+        return [column for column in columns if self._mostly(is_number, column)]
 
     @cached_property
     def circular(self) -> list[int]:
         """The columns that mostly hold compass points or timestamps."""
-        others = set(range(self.width)) - set(self.numeric)
-        return self._columns_of(is_on_circle, sorted(others))
+        others = sorted(set(range(self.width)) - set(self.numeric))
+        return [column for column in others if self._mostly(is_on_circle, column)]
 
     @cached_property
     def measured(self) -> list[int]:
@@ -115,20 +117,13 @@ class Table:
         name = self.name(column)
         if name in self.labels or re.match("Unnamed: 0|__index_level_", name):  # pandas
             return True
-        steps = np.diff(self.sample_numbers([column]), axis=0)
-        steps = steps[np.isfinite(steps)]
-        return self._has_codes(column) or (len(steps) > 3 and bool(np.all(steps == 1)))
+        numbers = self.sample_numbers([column])
+        steps = np.diff(numbers[np.isfinite(numbers)])
+        return self.has_codes(column) or (len(steps) > 3 and bool(np.all(steps == 1)))
 
-    def _has_codes(self, column: int) -> bool:
+    def has_codes(self, column: int) -> bool:
         """S1, S2, ... are labels, though each could be a southern latitude."""
-        return bool(
-            re.fullmatch(r"([NSEW])\d+( \1\d+){3,}", " ".join(self.cells(column)))
-        )
-
-    def is_text(self, column: int) -> bool:
-        cells = self.cells(column)
-        empty = all(map(is_missing, cells))
-        return self._has_codes(column) or not (empty or any(map(is_number, cells)))
+        return bool(re.match(r"([NSEW])\d+( \1\d+){3,}$", " ".join(self.cells(column))))
 
     def cells(self, column: int) -> list[str]:
         """The sample's cells in a column, if not empty."""
@@ -163,19 +158,14 @@ def usual(values: list[int]) -> int:
     return Counter(values).most_common(1)[0][0] if values else 0
 
 
-def trimmed(cells: Sequence[Any]) -> Sequence[Any]:
+def trimmed(cells: Cells) -> Cells:
     end = len(cells)
     while end and not str(cells[end - 1]).strip():
         end -= 1
     return cells[:end]
 
 
-def sample_size(cells: Sequence[Any]) -> int:
-    """How many more rows like this one to look at: fewer, the wider they are."""
-    return SAMPLE if len(cells) < 50 else 10 if len(cells) < 50_000 else 3
-
-
-def is_data(cells: Sequence[Any], least: int = 2) -> bool:
+def is_data(cells: Cells, least: int = 2) -> bool:
     """Whether a row has so many numbers. For 0, a compass point or timestamp does."""
     if isinstance(cells, Comment):
         return False
@@ -184,7 +174,7 @@ def is_data(cells: Sequence[Any], least: int = 2) -> bool:
     return len(list(islice(filter(is_number, cells), least))) == least
 
 
-def numbers_a_row(rows: Sequence[Sequence[Any]]) -> int:
+def numbers_a_row(rows: Sequence[Cells]) -> int:
     """2; or 1 if each row seems to hold a single angle, and 0 if that is in words."""
     some, singles, pairs = (sum(is_data(row, k) for row in rows) for k in range(3))
     return 0 if singles < some / 4 else 1 if pairs < singles / 4 else 2

@@ -1,11 +1,10 @@
 """The coordinate columns of a table as numbers, and an account of the other rows."""
 
 import math
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,42 +12,46 @@ import numpy as np
 from .._support.messages import name_rows
 from .._support.types import Booleans, Floats, Integers
 from . import limits, shapes
-from .cells import cell_at, is_missing, is_number, parse, parse_on_circle, plain
+from .cells import cell_at, is_missing, parse, parse_on_circle, plain
 from .columns.advice import show_columns
 from .columns.layouts import Layout, suffix_columns
 from .columns.names import Name, read_name
 from .columns.where import MEETS, MISSING, Condition
-from .table import SUMMARY, Batch, Comment, Table, counted, trimmed
+from .table import SUMMARY, Batch, Cells, Comment, Table, counted, trimmed
 
-_SUMMARY = re.compile(rf"\s*{SUMMARY}\s*", re.I)
+_BLANK = "Skipped {} without coordinates"
+_TOTAL = "Skipped {} labelled as a total or mean"
+_COMMENT = "Left out {} marked as a comment but shaped like data"
+_UNTESTED = "--where left out {} with no value to compare"
+_CHECK_VALUE = "Check the unit, spelling and case of the value."
 
 
-@dataclass
 class Values:
-    """What was read from a table. An `index` counts along `layout.columns`."""
+    """What is read from a table. An `index` counts along `layout.columns`."""
 
-    table: Table
-    layout: Layout
     numbers: Floats  # (rows, columns)
     lines: Integers
-    marks: list[dict[str, list[int]]]  # for each column: marks -> the lines with them
-    skipped: list[int]
-    unmet: int  # how many rows failed a condition
-    counts: Integers | None = None  # how many points each row stands for
-    notes: list[str] = field(default_factory=list)
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.table, self.layout = table, layout
+        #: For each index and marks (see `cells.parse`), the lines that have them.
+        self.marks: dict[tuple[int, str], list[int]] = defaultdict(list)
+        self.skipped: list[int] = []
+        self.notes: list[str] = []
+        self.met = self.unmet = 0  # how many rows met the conditions, or did not
 
     def name(self, index: int) -> Name:
         return read_name(self.table.name(self.layout.columns[index]))
 
     def label(self, index: int) -> str:
-        return self.table.label(self.layout.columns[index])
+        return self.table.label((self.layout.columns + self.layout.count)[index])
 
     def marked(self, index: int, marks: str) -> Booleans:
-        """Which cells of a coordinate have any of these marks: see `cells.parse`."""
+        """Which cells of a coordinate have any of these marks."""
         found = np.zeros(len(self.lines), bool)
-        for own, lines in self.marks[index].items():
-            if set(own) & set(marks):
-                found[np.searchsorted(self.lines, lines)] = True
+        for (own_index, own), lines in self.marks.items():
+            if own_index == index and set(own) & set(marks):
+                found |= np.isin(self.lines, lines)
         return found
 
     def refuse(self, wrong: Booleans, index: int, cause: str) -> None:
@@ -65,26 +68,18 @@ class Values:
 
 
 class _Reader:
-    """Takes the rows of a table in turn, and accounts for every one."""
+    """Takes the rows of a table in turn, and accounts for every one in `values`."""
 
-    def __init__(
-        self, table: Table, layout: Layout, conditions: Sequence[Condition]
-    ) -> None:
-        self.table, self.conditions = table, conditions
-        self.columns = columns = (*layout.columns, *layout.count)
-        self.needed = [*columns, *(condition.column for condition in conditions)]
+    def __init__(self, values: Values, conditions: Sequence[Condition]) -> None:
+        table, layout = values.table, values.layout
+        self.values, self.table, self.conditions = values, table, conditions
+        self.columns = layout.columns + layout.count
+        self.needed = [*self.columns, *(condition.column for condition in conditions)]
         self.suffixes = suffix_columns(table, layout)
-        self.parsers = [parse for _ in columns]
-        if {"angle", "azimuth", "dip"} & set(layout.roles):
-            self.parsers[0] = parse_on_circle
+        self.on_circle = bool({"angle", "azimuth", "dip"} & set(layout.roles))
         self.labelled = 0 not in table.numeric and not table.words
         self.numbers, self.lines = array("d"), array("q")
-        self.marks: list[dict[str, list[int]]] = [defaultdict(list) for _ in columns]
-        self.blank: list[int] = []
-        self.summaries: list[int] = []
-        self.comments: list[int] = []
-        self.untested: list[int] = []
-        self.unmet = 0
+        self.left_out: dict[str, list[int]] = defaultdict(list)  # by the reason
         self.always_met = np.ones(len(conditions), bool)
 
     def add_batch(self, batch: Batch) -> None:
@@ -95,47 +90,44 @@ class _Reader:
         lines = batch.lines
         numbers = np.stack([batch.numbers[c] for c in self.columns], 1, dtype=float)
         if self.conditions:
-            outcomes = np.array([each.outcomes(batch) for each in self.conditions])
-            self.always_met &= outcomes.min(axis=1) == MEETS
-            worst = outcomes.min(axis=0)
-            self.untested += lines[worst == MISSING].tolist()
-            self.unmet += int(np.count_nonzero(worst != MEETS))
-            numbers, lines = numbers[worst == MEETS], lines[worst == MEETS]
+            met = self._meet(lines, [each.outcomes(batch) for each in self.conditions])
+            numbers, lines = numbers[met], lines[met]
         self.numbers.frombytes(numbers.ravel().data.cast("B"))
         self.lines.frombytes(lines.data.cast("B"))
         limits.check_rows(len(self.lines))
 
-    def add_row(self, line: int, cells: Sequence[Any]) -> None:
+    def add_row(self, line: int, cells: Cells) -> None:
         if isinstance(cells, Comment):
             if shapes.has_shape_of_data(self.table, self.columns, cells):
-                self.comments.append(line)
+                self.left_out[_COMMENT].append(line)
             return
         if len(cells) != self.table.width:
             shapes.refuse_shifted(self.table, self.needed, line, cells)
-        if self.labelled and _SUMMARY.fullmatch(str(cells[0])):
-            self.summaries.append(line)
+        if self.labelled and SUMMARY.fullmatch(str(cells[0]).strip()):
+            self.left_out[_TOTAL].append(line)
         elif self.conditions and trimmed(cells) and not self._meets(line, cells):
-            self.unmet += 1
+            shapes.refuse_new_header(self.table, line, cells)
         elif row := self._coordinates(line, cells):
             self.numbers.extend(row)
             self.lines.append(line)
             limits.check_rows(len(self.lines))
         elif trimmed(cells):
             shapes.refuse_new_header(self.table, line, cells)
-            self.blank.append(line)
+            self.left_out[_BLANK].append(line)
 
-    def _meets(self, line: int, cells: Sequence[Any]) -> bool:
-        outcomes = [c.outcome(cell_at(cells, c.column)) for c in self.conditions]
-        if min(outcomes) == MEETS:
-            return True
-        self.always_met &= np.equal(outcomes, MEETS)
-        if not any(map(is_number, cells)):
-            shapes.refuse_new_header(self.table, line, cells)
-        if min(outcomes) == MISSING:
-            self.untested.append(line)
-        return False
+    def _meet(self, lines: Integers, outcomes: Any) -> Booleans:
+        """Which rows meet every condition, from the outcomes of each on each."""
+        worst = np.min(outcomes, axis=0)
+        self.always_met &= np.min(outcomes, axis=1) == MEETS
+        self.left_out[_UNTESTED] += lines[worst == MISSING].tolist()
+        self.values.unmet += int(np.count_nonzero(worst != MEETS))
+        return worst == MEETS
 
-    def _coordinates(self, line: int, cells: Sequence[Any]) -> list[float] | None:
+    def _meets(self, line: int, cells: Cells) -> bool:
+        outcomes = [[c.outcome(cell_at(cells, c.column))] for c in self.conditions]
+        return min(outcomes) == [MEETS] or self._meet(np.array([line]), outcomes)[0]
+
+    def _coordinates(self, line: int, cells: Cells) -> list[float] | None:
         """The row's coordinates, or None if it lacks one."""
         try:
             picked = [cells[column] for column in self.columns]
@@ -151,102 +143,78 @@ class _Reader:
 
     def _parsed(self, line: int, picked: list[Any]) -> list[float] | None:
         parsed, garbled = [], []
-        for column, parser, cell in zip(
-            self.columns, self.parsers, picked, strict=True
-        ):
+        for index, cell in enumerate(picked):
+            parser = parse_on_circle if self.on_circle and index == 0 else parse
             try:
                 parsed.append(parser(cell))
             except ValueError:
-                if plain(cell) == self.table.name(column).partition(" [")[0]:
-                    return None  # the header again
-                garbled.append((column, cell))
+                garbled.append((self.columns[index], plain(cell)))
         row = [number for number, _ in parsed]
         if not all(map(math.isfinite, row)):
             return None
-        if garbled:
-            column, cell = garbled[0]
+        for column, cell in garbled:
+            if cell == self.table.name(column).partition(" [")[0]:
+                return None  # the header again
             advice = "Correct it, or leave it empty to skip the row."
             if column not in self.table.numeric + self.table.circular:
                 advice = show_columns(self.table, self.columns)
+            place = f"{self.table.place(line)}, {self.table.label(column)}"
             raise ValueError(
-                f"{self.table.place(line)}, {self.table.label(column)}: "
-                f"{str(cell)[:40]!r} is not a number or an angle. {advice}"
+                f"{place}: {cell[:40]!r} is not a number or angle. {advice}"
             )
-        for seen, (_, marks) in zip(self.marks, parsed, strict=True):
+        for index, (_, marks) in enumerate(parsed):
             if marks:
-                seen[marks].append(line)
+                self.values.marks[index, marks].append(line)
         return row
 
-    def add_notes(self, values: Values) -> None:
-        values.report("Skipped {} without coordinates", self.blank)
-        values.report("Skipped {} labelled as a total or mean", self.summaries)
-        comments = "Left out {} marked as a comment but shaped like data"
-        values.report(comments, self.comments)
-        untested = sorted(self.untested)
-        values.report("--where left out {} with no value to compare", untested)
-        for condition, always in zip(self.conditions, self.always_met, strict=True):
-            if always and not (self.unmet and condition.numeric):
-                values.notes.append(
-                    f"Every row meets {condition.typed}. If some should not, check the "
-                    "value's unit, spelling and case."
-                )
-        seen = len(values.lines) + len(values.skipped) + self.unmet
-        if self.table.promised not in (None, seen):
-            values.notes.append(
-                f"The first line promises {self.table.promised:,} rows, but there are "
-                f"{seen:,}. The file may have been cut."
-            )
+    def finish(self) -> None:
+        """Hand the rows over in the file's order, with notes on the others."""
+        values, lines = self.values, np.frombuffer(self.lines, np.int64)
+        numbers = np.frombuffer(self.numbers).reshape(-1, len(self.columns))
+        if np.any(lines[1:] < lines[:-1]):  # a batch's odd rows came before the rest
+            order = np.argsort(lines, kind="stable")
+            numbers, lines = numbers[order], lines[order]
+        values.numbers, values.lines = numbers, lines
+        values.skipped = sorted(self.left_out[_BLANK] + self.left_out[_TOTAL])
+        values.met = len(lines) + len(values.skipped)
+        for reason in (_BLANK, _TOTAL, _COMMENT, _UNTESTED):
+            values.report(reason, sorted(self.left_out[reason]))
+        for each in compress(self.conditions, self.always_met):
+            if not (values.unmet and each.numeric):
+                values.notes.append(f"Every row meets {each.typed}. {_CHECK_VALUE}")
+        if self.table.promised not in (None, seen := values.met + values.unmet):
+            promise = f"promises {self.table.promised:,} rows, but there are {seen:,}"
+            values.notes.append(f"The first line {promise}. The file may be cut short.")
+
+
+def _repeat_rows(values: Values) -> None:
+    """Each row as many times as its last number says, once that has been checked."""
+    counts, index = values.numbers[:, -1], len(values.layout.columns)
+    wrong = (counts < 0) | (counts % 1 != 0) | values.marked(index, ",:dhrnesw")
+    cause = "a count is a whole number from 0 up, in digits alone, and not a weight."
+    values.refuse(wrong, index, cause)
+    limits.check_rows(counts.clip(max=limits.MAX_ROWS + 1).sum())
+    rows = np.repeat(np.arange(len(counts)), counts.astype(np.int64))
+    values.numbers, values.lines = values.numbers[rows, :-1], values.lines[rows]
 
 
 def extract(table: Table, layout: Layout, where: Sequence[Condition] = ()) -> Values:
     """The coordinates of every row that meets the conditions."""
     shapes.refuse_misfit_header(table)
-    reader = _Reader(table, layout, where)
+    reader = _Reader(values := Values(table, layout), where)
     numeric = {*reader.columns, *(c.column for c in where if c.numeric)}
     textual = {c.column for c in where if not c.numeric}
     batches = table.all_rows(sorted(numeric), sorted(textual))
     for batch in [Batch.of_rows(table.rows())] if reader.suffixes else batches:
         reader.add_batch(batch)
-    lines = np.frombuffer(reader.lines, np.int64)
-    if len(lines) < 2:
-        raise ValueError(_too_few(table, reader.columns, len(lines), reader.unmet))
-    found = np.frombuffer(reader.numbers).reshape(len(lines), -1)
-    if np.any(lines[1:] < lines[:-1]):  # a batch's odd rows came before its plain ones
-        order = np.argsort(lines, kind="stable")
-        found, lines = found[order], lines[order]
-    skipped = sorted(reader.blank + reader.summaries)
-    values = Values(table, layout, found, lines, reader.marks, skipped, reader.unmet)
-    reader.add_notes(values)
+    reader.finish()
     if layout.count:
-        values.numbers, values.counts = found[:, :-1], _counts(values)
-    return values
-
-
-def _counts(values: Values) -> Integers:
-    """The last column, checked before any row is repeated."""
-    counts = values.numbers[:, -1]
-    wrong = (counts < 0) | (counts % 1 != 0) | values.marked(-1, ",:dhrnesw")
-    if wrong.any():
-        raise ValueError(
-            f"{values.table.place(values.lines[wrong.argmax()])}: a count must be a "
-            "whole number from 0 up, in digits alone. Weights are not supported."
-        )
-    limits.check_rows(total := counts.clip(max=limits.MAX_ROWS + 1).sum())
-    if total < 2:
-        raise ValueError(
-            f"A test needs at least 2 points; the counts sum to {total:g}."
-        )
-    return counts.astype(np.int64)
-
-
-def _too_few(table: Table, columns: Sequence[int], count: int, unmet: int) -> str:
-    if unmet:
-        return (
-            f"A test needs at least 2 points, and --where keeps {count} of "
-            f"{count + unmet:,} rows. Loosen it; text must match in case too."
-        )
-    where = " and ".join(table.label(column) for column in columns[:3])
-    advice = " ".join(table.notes) or show_columns(table, columns)
-    return (
-        f"A test needs at least 2 points; {count} could be read from {where}. {advice}"
-    )
+        _repeat_rows(values)
+    if len(values.lines) >= 2:
+        return values
+    if values.unmet:
+        cause = f"--where keeps {values.met} of the rows. {_CHECK_VALUE}"
+    else:
+        advice = " ".join(table.notes) or show_columns(table, reader.columns)
+        cause = f"{len(values.lines)} could be read from {values.label(0)}. {advice}"
+    raise ValueError(f"A test needs at least 2 points, and {cause}")

@@ -316,7 +316,7 @@ def test_where(where, kept):
         ("dec>2*3", "Give a number"),
         ("dec>abs(-1)", "Give a number"),
         ("kinds==E5", "no column 'kinds'.*has 'kind'"),
-        ("dec>100", "keeps 0 of 30"),
+        ("dec>100", "keeps 0 of"),
     ],
 )
 def test_bad_comparisons(where, message):

@@ -91,7 +91,7 @@ def test_a_frame_in_the_metadata():
 
 
 def test_a_votable_that_links_to_its_rows_is_refused():
-    with pytest.raises(ValueError, match="links are not followed"):
+    with pytest.raises(ValueError, match="only links to its rows"):
         read(b'<VOTABLE><DATA><BINARY><STREAM href="rows.bin"/></BINARY></DATA>')
 
 

@@ -272,7 +272,7 @@ def test_options_are_checked_and_converted():
         ({"jitter": 3 * u.m}, "must be an angle"),
         ({"jitter": "no"}, "must be a number"),
         ({"normalise": "no"}, "True or False"),
-        ({"angle": 2, "period": 2 * u.day}, "without a unit"),
+        ({"angle": 2, "period": 2 * u.day}, "with no unit"),
         ({"angle": 2, "period": 0}, "must be a number"),
         ({"angle": 2, "period": 12, "units": "hours"}, "Leave --units out"),
         ({"period": 12}, "for one column"),

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..._support.messages import sentence
-from ..cells import cell_at, number_or_nan
-from ..table import Comment, Table
+from ..cells import cell_at, is_missing, is_number, number_or_nan
+from ..table import Table
 from . import rotations
 from .layouts import Layout, named_layouts
 from .names import BEARING, CALENDAR, CLOCK, COUNT, WEIGHT, read_name
@@ -47,7 +47,7 @@ def _typed(table: Table, column: int) -> str:
 def as_options(table: Table, columns: Sequence[int], *roles: str) -> str:
     """The options that read these columns, ready to paste."""
     if roles:
-        pairs = zip(_ALIKE.get(roles, roles), columns, strict=True)
+        pairs = zip(_ALIKE.get(roles, roles), columns, strict=False)
         return " ".join(f"--{role} {_typed(table, column)}" for role, column in pairs)
     if list(columns) == list(range(columns[0], columns[-1] + 1)):
         return f"--columns {columns[0] + 1}-{columns[-1] + 1}"
@@ -61,28 +61,20 @@ def _called(table: Table, pattern: str) -> list[int]:
     return [column for column in found[:5] if not table.labels_rows(column)]
 
 
-def _counts(table: Table) -> list[int]:
-    """The columns that are named as counts, and could be."""
-    named = _called(table, COUNT)
-    return [
-        c for c in named if re.fullmatch(r"(\d+(\.0)? ?)+", " ".join(table.cells(c)))
-    ]
+def _could_count(table: Table, column: int) -> bool:
+    return all(cell.removesuffix(".0").isdecimal() for cell in table.cells(column))
 
 
 def suggestions(table: Table, tried: Sequence[int] = ()) -> str:
     """What the names suggest, but for the columns that were `tried`; all options."""
-    found = [x for x in named_layouts(table.header) if x.roles or not x.guessed]
-    found = [x for x in found if set(x.columns) <= set(table.numeric)]
-    if not found:
-        times = [c for c in _called(table, CLOCK) if ":" in table.cells(c)[0]]
-        angles = _called(table, f"{BEARING}|{CALENDAR}") + times
-        found = [Layout((column,), ("angle",)) for column in angles]
-    count = "".join(f" {as_options(table, [c], 'count')}" for c in _counts(table)[:1])
-    options = ", or ".join(
-        as_options(table, x.columns, *x.roles) + (count if len(x.roles) == 1 else "")
-        for x in found[:3]
-        if not set(x.columns) <= set(tried) or len(set(tried)) > len(x.columns)
-    )
+    named = [x for x in named_layouts(table.header) if x.roles or not x.guessed]
+    named = [x for x in named if set(x.columns) <= set(table.numeric)]
+    found = {x.columns: as_options(table, x.columns, *x.roles) for x in named[:3]}
+    counts = [c for c in _called(table, COUNT) if _could_count(table, c)]
+    times = [c for c in _called(table, CLOCK) if ":" in table.cells(c)[0]]
+    for column in () if named else _called(table, f"{BEARING}|{CALENDAR}") + times:
+        found[column,] = as_options(table, [column, *counts[:1]], "angle", "count")
+    options = ", or ".join(found[c] for c in found if not set(c) <= set(tried))
     return f"The names suggest {options}. {OPTIONS}" if options else OPTIONS
 
 
@@ -92,9 +84,8 @@ def _extremes(table: Table, columns: list[int]) -> Iterator[list[float]]:
         if len(batch.lines):
             yield [batch.numbers[column].min() for column in columns]
             yield [batch.numbers[column].max() for column in columns]
-        for _, cells in table.body(batch.others):
-            if not isinstance(cells, Comment):
-                yield [number_or_nan(cell_at(cells, column)) for column in columns]
+        for _, cells in table.uncommented(batch.others):
+            yield [number_or_nan(cell_at(cells, column)) for column in columns]
 
 
 def _column_table(table: Table) -> str:
@@ -102,9 +93,13 @@ def _column_table(table: Table) -> str:
     width = max(table.width, len(table.header))
     shown = list(range(width))
     if width > _SHOWN:
-        angles = [c for c in shown if read_name(table.name(c)).may_be_angle]
+        angles = [
+            c for c, name in enumerate(map(read_name, table.header)) if name.hints
+        ]
         shown = sorted({*shown[:12], *angles[:12], *shown[-3:]})
-    ranged = [c for c in shown if not table.is_text(c)]
+    texts = [c for c in shown if not all(map(is_missing, table.cells(c)))]
+    texts = [c for c in texts if not any(map(is_number, table.cells(c)))]
+    ranged = [c for c in shown if c not in texts and not table.has_codes(c)]
     least = greatest = np.full(len(ranged), math.nan)
     for numbers in _extremes(table, ranged):
         least, greatest = np.fmin(least, numbers), np.fmax(greatest, numbers)
@@ -130,32 +125,24 @@ def show_columns(table: Table, tried: Sequence[int] = ()) -> str:
 
 
 def unnamed(table: Table) -> ValueError:
-    seen = "The header names no" if table.header else "No header names the"
-    return ValueError(
-        f"{seen} coordinates, and the rows are not unit vectors. {show_columns(table)}"
-    )
+    cause = "The header names no" if table.header else "No header names the"
+    cause += " coordinates, and the rows are not unit vectors."
+    return ValueError(f"{cause} {show_columns(table)}")
 
 
-def unused(table: Table, layout: Layout, chosen: bool) -> list[str]:
+def unused(table: Table, layout: Layout, chosen: bool) -> Iterator[str]:
     """Notes on the columns that could change the answer.
 
     Unless the user has `chosen` them, longitude and latitude may be only the site at
     which a bearing was measured.
     """
-    counts = [] if layout.count else _counts(table)
-    remarks = dict.fromkeys(
-        _called(table, WEIGHT) + ([] if layout.count else _called(table, COUNT)),
-        "weights are not supported, and every point counts alike",
-    )
-    for column in counts:
-        option = as_options(table, [column], "count")
-        remarks[column] = f"each row is one point. If it counts them, add {option}"
-    if layout.roles == ("lon", "lat") and not chosen:
-        for column in _called(table, BEARING):
-            option = as_options(table, [column], "angle")
-            remarks[column] = f"the positions are tested. To test it, use {option}"
-    return [
-        f"{sentence(table.label(column))} is not used: {remark}."
-        for column, remark in remarks.items()
-        if column not in layout.columns + layout.count
-    ]
+    counts = [] if layout.count else _called(table, COUNT)
+    bearings = _called(table, BEARING) if "lat" in layout.roles and not chosen else []
+    found = {*_called(table, WEIGHT), *counts, *bearings}
+    for column in sorted(found - {*layout.columns, *layout.count}):
+        typed, remark = _typed(table, column), "weights are not supported"
+        if column in bearings:
+            remark = f"the positions are tested. To test it, use --angle {typed}"
+        elif column in counts and _could_count(table, column):
+            remark = f"each row is one point. If it counts them, add --count {typed}"
+        yield f"{sentence(table.label(column))} is not used: {remark}."

@@ -27,21 +27,21 @@ def _opened(entry: Entry) -> Table:
     return table
 
 
-def _listed(entries: Sequence[Entry], indices: Sequence[int]) -> str:
-    return ", ".join(f"{i + 1} for {entries[i][0]!r}" for i in indices[:20])
+def _listed(entries: Sequence[Entry], among: Sequence[int]) -> str:
+    return "--table " + ", ".join(f"{i + 1} for {entries[i][0]!r}" for i in among[:20])
 
 
 def _asked_for(entries: Sequence[Entry], wanted: str) -> int:
-    for names in ([name for name, _ in entries], [e[0].lower() for e in entries]):
-        for name in (wanted, wanted.lower()):
-            if names.count(name) == 1:
-                return names.index(name)
+    for case in (str, str.lower):
+        names = [case(name) for name, _ in entries]
+        if names.count(case(wanted)) == 1:
+            return names.index(case(wanted))
     if wanted.isdecimal() and 1 <= int(wanted) <= len(entries):
         return int(wanted) - 1
-    if len(entries) == 1 and not entries[0][0]:
+    if names == [""]:
         raise ValueError("There is only one table here. Leave --table out.")
     listed = _listed(entries, range(len(entries)))
-    raise ValueError(f"No single table is called {wanted!r}. Give --table {listed}.")
+    raise ValueError(f"No single table is called {wanted!r}. Give {listed}.")
 
 
 def only_table(
@@ -49,9 +49,7 @@ def only_table(
 ) -> tuple[Table, str]:
     """The table that is asked for, or else the only one that can be meant; its name."""
     if not entries:
-        raise ValueError(
-            "The file holds no table. Save one, with a row for each point."
-        )
+        raise ValueError("The file holds no table. Save one, with a point in each row.")
     if wanted is not None or len(entries) == 1:
         index = 0 if wanted is None else _asked_for(entries, str(wanted))
         return _opened(entries[index]), entries[index][0] if len(entries) > 1 else ""
@@ -69,17 +67,13 @@ def only_table(
         listed = ", ".join(repr(entries[i][0]) for i in fitting)
         raise ValueError(f"Choose one of the workbook's sheets with --sheet: {listed}.")
     if len(fitting) > 1:
-        raise ValueError(
-            f"There are {len(fitting)} tables that may hold the points. Choose one by "
-            f"name or number: --table {_listed(entries, fitting)}."
-        )
-    [index] = fitting
-    if others := [i for i in long if i != index]:
-        tables[index].notes.append(
-            f"Only table {entries[index][0]!r} names the coordinates. For another, "
-            f"give --table {_listed(entries, others)}."
-        )
-    return tables[index], entries[index][0]
+        listed = _listed(entries, fitting)
+        raise ValueError(f"There are {len(fitting)} tables that may do. Give {listed}.")
+    table, name = tables[fitting[0]], entries[fitting[0]][0]
+    if others := [i for i in long if i not in fitting]:
+        other = f"For another, give {_listed(entries, others)}"
+        table.notes.append(f"Only table {name!r} names the coordinates. {other}.")
+    return table, name
 
 
 def _readings(top: Table, layout: Layout) -> Iterator[tuple[Floats, Integers]]:
@@ -114,13 +108,10 @@ def _agree(top: Table, one: Layout, other: Layout) -> bool:
 def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
     """The one set of coordinates; of several, the first if all give the same points."""
     layouts = request.layouts(table)
-    if layouts[0].holds_quaternions(table) and not normalise:  # x, y, z are positions
-        layouts[1:] = [
-            x
-            for x in layouts[1:]
-            if x.roles or are_unit(table.sample_numbers(x.columns))
-        ]
     first, *others = layouts
+    if first.holds_quaternions(table) and not normalise:  # x, y, z may be positions
+        numbers = table.sample_numbers
+        others = [x for x in others if x.roles or are_unit(numbers(x.columns))]
     limits.check_columns(len(first.columns))
     fourth = [c for c, name in enumerate(table.header) if read_name(name).role == "w"]
     if len(first.columns) == 3 and fourth and not request.cartesian:
@@ -129,15 +120,11 @@ def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
             table.notes.append("If x, y, z and w are quaternions, add `axial=True`.")
             return replace(first, columns=wider)
     top = replace(table, rows=lambda: iter(table.top), batches=None)
-    differing = others  # if there are too many to compare
-    if len(layouts) < MOST_ALIKE**2:
-        differing = [other for other in others if not _agree(top, first, other)]
-    if all(other.guessed and other.roles in WEAK for other in differing):
-        table.notes += [
-            f"The header also names {other.describe(table)}, which differ from the "
-            "coordinates that were read."
-            for other in differing
-        ]
+    if len(layouts) < MOST_ALIKE**2:  # more would take too long to compare
+        others = [other for other in others if not _agree(top, first, other)]
+    if all(other.guessed and other.roles in WEAK for other in others):
+        for other in (other.describe(table) for other in others):
+            table.notes.append(f"The header also names {other}, which differ.")
         return first
     listed = "; or ".join(as_options(table, x.columns, *x.roles) for x in layouts[:8])
     raise ValueError(f"The header names several sets of coordinates. Choose: {listed}.")

@@ -61,7 +61,6 @@ _NOT_A_POSITION = re.compile(
 #: Parts of names that are run together, as reclat and RAgeo are.
 _STEMS = "latitude longitude lat long lon ra dec de inc azim az elev alt el strike dip"
 _HAS_STEM = re.compile("^({0})|({0})$".format(_STEMS.replace(" ", "|")))
-_DIGITS = re.compile(r"\d+")
 _NOT_AN_ANGLE = re.compile(r"[(\[](m|km|ft|k?pc|mas.*yr.*)[)\]]")
 
 # What other columns are called. Each is a pattern for `Name.says`.
@@ -87,7 +86,8 @@ class Name(NamedTuple):
         return bool(re.search(rf"\b({pattern})\b", " ".join(self.words)))
 
     @property
-    def may_be_angle(self) -> bool:
+    def hints(self) -> bool:
+        """Whether anything in it points to an angle."""
         return bool(self.readings or self.unit) or self.says(CIRCULAR)
 
 
@@ -97,12 +97,6 @@ def _simplified(name: str) -> str:
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
     return text
-
-
-def _unit(words: tuple[str, ...]) -> str | None:
-    """The last unit in the name: one in brackets outranks one in the name itself."""
-    found = filter(None, map(_ANY_UNIT.fullmatch, reversed(words)))
-    return next((match.lastgroup for match in found), None)
 
 
 def _readings(tokens: list[str]) -> frozenset[tuple[str, str]]:
@@ -126,7 +120,7 @@ def _readings(tokens: list[str]) -> frozenset[tuple[str, str]]:
 
 def read_name(name: str) -> Name:
     """Digits play no part, so v1, v2, ... are read once, however many there are."""
-    return _read_name(_DIGITS.sub("0", name[:200]))
+    return _read_name(re.sub(r"\d+", "0", name[:200]))
 
 
 @lru_cache(maxsize=2**17)
@@ -135,26 +129,25 @@ def _read_name(name: str) -> Name:
     words = tuple(re.findall(r"[^\W\d_]+|°", text))
     # Anything may stand in brackets; outside them, only qualifiers.
     outside = re.findall(r"[^\W\d_]+", re.sub(r"[(\[].*", "", text))
-    own = [
-        w for w in outside if w in _ROLE_OF and (w not in ("b", "w") or outside == [w])
-    ]
+    qualifiers = ("b", "w") if len(outside) > 1 else ()  # as in B1950, and W for west
+    own = [word for word in outside if word in _ROLE_OF and word not in qualifiers]
     others = [w for w in outside if w not in own and not _QUALIFIERS.fullmatch(w)]
     role = _ROLE_OF[own[0]] if len(own) == 1 and not others else None
     readings = _readings(outside)
     error = any(re.match("err|sigma|unc", word) for word in words)
-    if outside[:1] == ["e"] and "longitude" not in outside:  # VizieR's e_RA
-        error = True
+    error |= outside[:1] == ["e"] and "longitude" not in outside  # VizieR's e_RA
     if error or (_NOT_AN_ANGLE.search(text) and role not in ("x", "y", "z")):
         role, readings = None, frozenset()
     west = bool({"w", "west", "wlon"} & set(words)) and not {"e", "east"} & set(words)
-    return Name(role, _unit(words), west, words, readings)
+    # The last unit counts: one in brackets outranks one in the name itself.
+    units = [match.lastgroup for word in words if (match := _ANY_UNIT.fullmatch(word))]
+    return Name(role, units[-1] if units else None, west, words, readings)
 
 
 def are_equatorial(around: str, polar: str) -> bool:
     first, second = read_name(around), read_name(polar)
-    alike = any(
-        r == "ra" and ("dec", rest) in second.readings for r, rest in first.readings
-    )
+    rests = (rest for role, rest in first.readings if role == "ra")
+    alike = any(("dec", rest) in second.readings for rest in rests)
     return alike or (first.role, second.role) == ("ra", "dec")
 
 
@@ -163,10 +156,8 @@ def frame(around: str, polar: str) -> str | None:
     if are_equatorial(around, polar):
         return "equatorial"
     words = " ".join(read_name(around).words + read_name(polar).words)
-    if (
-        re.search(r"\bgal(actic|\b|l?on)|\bglon\b", words)
-        or read_name(around).role == "glon"
-    ):
+    short = read_name(around).role == "glon"  # as l is
+    if short or re.search(r"\bgal(actic|\b|l?on)|\bglon\b", words):
         return "galactic"
     if re.search(r"\becl|\belon\b.*\belat\b|(lambda|λ).*(beta|β)", words):
         return "ecliptic"

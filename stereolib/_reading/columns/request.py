@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,13 @@ from .advice import OPTIONS, suggestions, unnamed
 from .layouts import SYSTEMS, Layout, named_layouts
 from .names import CALENDAR, CIRCULAR, read_name
 from .rotations import names_euler_angles
+from .where import Comparison, comparisons
 
 Column = str | int
+
+
+def _names(columns: list[Column]) -> list[str]:
+    return [name for c in columns if not (name := str(c).strip()).isdecimal()]
 
 
 def _bare(name: str) -> str:
@@ -24,12 +30,9 @@ def _bare(name: str) -> str:
 
 def _matches(header: Sequence[str], name: str) -> list[int]:
     """The columns of this name: exactly, or else but for its unit, or its case too."""
-    for same in (
-        lambda text: text == name,
-        lambda text: text.partition(" [")[0] == name,
-        lambda text: _bare(text) == _bare(name),
-    ):
-        if found := [i for i, text in enumerate(header) if text and same(text)]:
+    for bare in (str, lambda text: text.partition(" [")[0], _bare):
+        wanted = _bare(name) if bare is _bare else name
+        if found := [i for i, own in enumerate(header) if own and bare(own) == wanted]:
             return found
     return []
 
@@ -44,11 +47,10 @@ def find(table: Table, column: Column) -> int:
         raise ValueError(f"Several columns are named {text!r}. Give {numbers} instead.")
     if not found or not 0 <= found[0] < width:
         close = difflib.get_close_matches(text, table.header, 3)
-        names = list(dict.fromkeys([*close, *table.header]))[:20]
-        listed = ", ".join(repr(name[:30]) for name in names)
+        names = [repr(name[:30]) for name in dict.fromkeys(close + table.header[:20])]
         raise ValueError(
-            f"There is no column {text!r}. Columns are numbered 1 to {width}, and "
-            + (f"the header has {listed}." if names else "no header has that name.")
+            f"There is no column {text!r}. Columns are numbered 1 to {width}, and the "
+            f"header has {', '.join(names) or 'no names'}. {suggestions(table)}"
         )
     return found[0]
 
@@ -58,28 +60,32 @@ class Request:
     angles: dict[str, Column]  # by role
     cartesian: list[Column]
     count: list[Column]  # one column, or none
-    compared: list[str]  # the columns that --where needs
+    where: list[Comparison]
     delimiter: str | None
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Request":
+        """From the arguments of `read_catalogue`. A column's option is its role."""
+        given = {name for name, value in options.items() if value is not None}
+        angles = {role: options[role] for role in given & set().union(*SYSTEMS)}
+        cartesian = _listed(options["columns"])
+        whole = any(set(system) == set(angles) for system in SYSTEMS)
+        if (angles and (cartesian or not whole)) or len(cartesian) == 1:
+            raise ValueError(f"Give one whole set of columns. {OPTIONS}")
+        limits.check_columns(len(cartesian))
+        count = [] if options["count"] is None else [options["count"]]
+        where = comparisons(options["where"])
+        return cls(angles, cartesian, count, where, options["delimiter"])
 
     @property
     def names_columns(self) -> bool:
         return bool(self.angles or self.cartesian)
 
-    def __post_init__(self) -> None:
-        whole = any(set(roles) == set(self.angles) for roles in SYSTEMS)
-        if (self.angles and (self.cartesian or not whole)) or len(self.cartesian) == 1:
-            raise ValueError(f"Give one whole set of columns. {OPTIONS}")
-        limits.check_columns(len(self.cartesian))
-
     def is_header(self, cells: list[str]) -> bool:
-        asked = [str(c).strip() for c in [*self.angles.values(), *self.cartesian]]
-        names = [name for name in asked if not name.isdecimal()]
-        if names:
-            return all(_matches(cells, name) for name in names)
-        if named_layouts(cells):
+        names = _names([*self.angles.values(), *self.cartesian])
+        if not names and named_layouts(cells):
             return True
-        asked = [*self.compared, *map(str, self.count)]
-        names = [name for name in asked if not name.isdecimal()]
+        names = names or _names([*(c.column for c in self.where), *self.count])
         return bool(names) and all(_matches(cells, name) for name in names)
 
     def layouts(self, table: Table) -> list[Layout]:
@@ -90,10 +96,7 @@ class Request:
             return [replace(layout, count=count) for layout in found]
         roles = next((r for r in SYSTEMS if set(r) == set(self.angles)), ())
         asked = [self.angles[role] for role in roles] or self.cartesian
-        try:
-            columns = tuple(find(table, column) for column in asked)
-        except ValueError as error:
-            raise ValueError(f"{error} {suggestions(table)}") from None
+        columns = tuple(find(table, column) for column in asked)
         if len({*columns, *count}) < len(columns + count):
             raise ValueError(f"The same column is given twice. {suggestions(table)}")
         if "strike" in roles and read_name(table.name(columns[0])).role == "dipdir":
@@ -101,7 +104,7 @@ class Request:
         return [Layout(columns, roles, count=count)]
 
 
-def listed_columns(columns: str | Sequence[Column] | None) -> list[Column]:
+def _listed(columns: str | Sequence[Column] | None) -> list[Column]:
     """The columns of a list such as "x,y,z" or "2-769"."""
     if isinstance(columns, str):
         columns = columns.split(",") if columns else []
@@ -129,13 +132,12 @@ def _holds_angles(table: Table, layout: Layout) -> bool:
 def _named(table: Table) -> list[Layout]:
     found = named_layouts(table.header)
     found = [x for x in found if not (x.guessed and x.roles) or _holds_angles(table, x)]
-    if any("strike" in x.roles for x in found):  # a dip direction in letters is a side
-        found = [
-            x for x in found if "dipdir" not in x.roles or x.columns[0] in table.numeric
-        ]
-    if any("phi" in x.roles for x in found) and names_euler_angles(table.header):
-        found = [x for x in found if "phi" not in x.roles]
-    return found
+    roles = {x.roles[0] for x in found if x.roles}
+    # Beside a strike, a dip direction in letters gives only the side.
+    sides = table.circular if "strike" in roles else ()
+    found = [x for x in found if "dipdir" not in x.roles or x.columns[0] not in sides]
+    euler = "phi" in roles and names_euler_angles(table.header)
+    return [x for x in found if not (euler and "phi" in x.roles)]
 
 
 def _unnamed(table: Table, count: tuple[int, ...]) -> Layout:

@@ -19,32 +19,25 @@ Crystal or molecular symmetry is not handled."""
 FROM_MATRIX = "from_matrix(rows.reshape(-1, 3, 3))  # rows: the nine entries of each"
 _FROM_EULER = 'from_euler("ZXZ", rows, degrees=True)  # in your own axes and unit'
 
-_COMPONENT = re.compile(
-    r"((?:.*[\W_])?q(?:[\W_].*?)?|.*(?:quat|orient|rot).*?)([wxyzijkr]|\d+)( ?[\[(].*)?"
-)
-_QUATERNIONS = ("wxyz", "ijkr", "ijkw", "0123", "1234")
+_STEM = r"(?:.*[\W_])?q(?:[\W_].*?)?|.*(?:quat|orient|rot).*?"
+_COMPONENT = re.compile(rf"({_STEM})([wxyzijkr]|\d+)( ?[\[(].*)?")
+_PARTS = ("wxyz", "ijkr", "ijkw", "0123", "1234")
 _EULER = ["euler", "phi_?1 phi_?2", "roll pitch yaw|heading", "phi theta psi"]
-_EULER += ["^alpha ^beta ^gamma"]
+_EULER += ["\nalpha \nbeta \ngamma"]
 
 
 def quaternions(header: Sequence[str]) -> list[tuple[int, ...]]:
     """The sets of columns with names such as qx, qy, qz, qw, or quat_0 to quat_3."""
-    series = defaultdict(list)
+    series: dict[str, dict[int, str]] = defaultdict(dict)
     for column, name in enumerate(header):
         if match := _COMPONENT.fullmatch(name[:200].lower()):
-            series[match[1]].append((match[2], column))
-    return [
-        tuple(column for _, column in members)
-        for members in series.values()
-        if "".join(sorted(component for component, _ in members)) in _QUATERNIONS
-    ]
+            series[match[1]][column] = match[2]
+    return [tuple(x) for x in series.values() if "".join(sorted(x.values())) in _PARTS]
 
 
 def names_euler_angles(header: Sequence[str]) -> bool:
-    names = "\n".join(header).lower().translate(str.maketrans({"φ": "phi"}))
-    return any(
-        all(re.search(word, names, re.M) for word in words.split()) for words in _EULER
-    )
+    names = "\n".join(["", *header]).lower().replace("φ", "phi")
+    return any(all(re.search(word, names) for word in x.split(" ")) for x in _EULER)
 
 
 def _holds_matrices(table: Table) -> bool:

@@ -1,12 +1,12 @@
 """The comparisons of --where. They are parsed, and never evaluated as code."""
 
 import math
-import operator
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,19 +21,9 @@ FAILS, MISSING, MEETS = range(3)
 #: From a cell's text to what is compared; None if it has no such value.
 Convert = Callable[[str], Any]
 
-_OPERATORS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "<": operator.lt,
-    ">": operator.gt,
-}
-_COMPARISON = re.compile(
-    r"""(?P<column>"[^"]+"|[^<>=!]+?) \s* (?P<sign>[=!<>]=|[<>]) \s*
-    (?P<value>"[^"]*"|'[^']*'|(?!.*\s(?i:and|or)\s)[^<>=&|]+)""",
-    re.VERBOSE,
-)
+_OPERATORS = {"==": eq, "!=": ne, "<=": le, ">=": ge, "<": lt, ">": gt}
+_VALUE = r"""'[^']*'|"[^"]*"|(?!.*\s(?i:and|or)\s)[^<>=&|]+"""
+_COMPARISON = re.compile(rf'("[^"]+"|[^<>=!]+?)\s*([=!<>]=|[<>])\s*({_VALUE})')
 _BOOLEANS = {"true": 1.0, "t": 1.0, "yes": 1.0, "false": 0.0, "f": 0.0, "no": 0.0}
 _NULL = re.compile(r"|#?n/?a|na[nt]|<na>|null|none|--", re.I)
 _YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?(?!\d)")
@@ -60,7 +50,7 @@ def comparisons(where: str | Sequence[str] | None) -> list[Comparison]:
                 f"as in 'mag<=6', not {text!r}. Put it in quotes, and repeat --where "
                 'for each further comparison. Quote text that holds "and" or "or".'
             )
-        found.append(Comparison(plain(match["column"]), match["sign"], match["value"]))
+        found.append(Comparison(plain(match[1]), match[2], match[3]))
     return found
 
 
@@ -95,11 +85,8 @@ def _time(zoned: bool, text: str) -> Any:
 
 def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
     """How the column's cells and the value can be compared, if they can."""
-    text, quoted, ordered = (
-        plain(typed.value),
-        typed.value[0] in "\"'",
-        typed.sign[0] in "<>",
-    )
+    text, quoted = plain(typed.value), typed.value[0] in "\"'"
+    ordered = typed.sign[0] in "<>"
     cells = [cell for cell in table.cells(column) if not is_missing(cell)]
 
     def mostly(test: Callable[[str], Any]) -> bool:
@@ -113,18 +100,16 @@ def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
         if re.fullmatch(r"\d{4}([-/.]\d\d?){0,2}", text):
             return partial(_day, len(re.findall(r"\d+", text)))
         return partial(_time, bool(re.search(r":.*([-+]\d|Z|UTC)", text)))
-    if not quoted:
-        if ordered and not numbers and mostly(_YEAR_LAST.match):
-            return None
-        # E5 would pass for 5° east, so a number begins with a digit or a sign.
-        if is_number(text) and re.match(r"[-+−.\d]", text):
-            if numbers or not cells or re.fullmatch(r"[-+.\deE]+", text):
-                return _exact_number if re.fullmatch(r"[-+]?\d{16,}", text) else _number
-        elif text.lower() in _BOOLEANS and {_number(c) for c in cells} <= {0, 1}:
-            return _number
-        elif ordered and (numbers or _YEAR_LAST.match(text)):
-            return None
-    return (lambda cell: cell or None) if ordered else str
+    # E5 would pass for 5° east, so a number begins with a digit or a sign.
+    is_numeral = not quoted and is_number(text) and re.match(r"[-+−.\d]", text)
+    if is_numeral and (numbers or not cells or re.fullmatch(r"[-+.\deE]+", text)):
+        return _exact_number if re.fullmatch(r"[-+]?\d{16,}", text) else _number
+    if not quoted and text.lower() in _BOOLEANS and set(map(_number, cells)) <= {0, 1}:
+        return _number
+    if not ordered:
+        return str
+    unordered = numbers or _YEAR_LAST.match(text) or mostly(_YEAR_LAST.match)
+    return None if unordered and not quoted else lambda cell: cell or None
 
 
 class Condition:
@@ -139,13 +124,8 @@ class Condition:
                 f"with {typed.value}. Give a number for numbers. Write dates with the "
                 "year first, as 2020-01-31 or 2020-01-31T12:00, here and in the file."
             )
-        self.column, self.typed, self.convert, self.value = (
-            column,
-            typed,
-            convert,
-            value,
-        )
-        self.numeric, self.compare = convert is _number, _OPERATORS[typed.sign]
+        self.column, self.typed, self.compare = column, typed, _OPERATORS[typed.sign]
+        self.convert, self.value, self.numeric = convert, value, convert is _number
 
     def outcome(self, cell: str) -> int:
         if (found := self.convert(cell)) is None:

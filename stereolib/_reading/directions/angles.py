@@ -1,6 +1,5 @@
 """Columns of angles as longitude and latitude, checked against their roles."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,12 @@ from .units import OTHER_CYCLES, in_degrees
 
 _SLACK = 0.1  # degrees by which a rounded π/2 or 2π may overshoot
 _CODE = "If it is a code for a missing value, leave the cell empty, or use --where."
+_RANGES = {
+    "lon": (-360, 360, "is more than a full turn. Check the column and --units."),
+    "lat": (-90, 90, "is beyond ±90°. Are the columns swapped, or is it --colat?"),
+    "colat": (0, 180, "is not a colatitude, from 0° to 180°."),
+    "dip": (0, 90, "is not a dip, from 0° to 90°."),
+}
 
 
 class Angles(NamedTuple):
@@ -27,10 +32,6 @@ class Angles(NamedTuple):
         if self.lat is None:
             return np.column_stack(cos_sin(self.lon))
         return unit_vectors(self.lon, self.lat)
-
-
-def _read_as(values: Values, *roles: str) -> str:
-    return as_options(values.table, values.layout.columns, *roles)
 
 
 def _swapped(values: Values) -> str:
@@ -47,10 +48,7 @@ def _refuse_letters(values: Values) -> None:
         cause = "compass letters are not read here. Give the angle its sign alone."
         values.refuse(values.marked(1, "neswq"), 1, cause)
     else:
-        cause = (
-            "its compass letter belongs to the other coordinate. The columns look "
-            f"swapped: try {_swapped(values)}."
-        )
+        cause = f"by its letter, the columns look swapped. Try {_swapped(values)}."
         values.refuse(values.marked(0, "ns"), 0, cause)
         values.refuse(values.marked(1, "ewq"), 1, cause)
 
@@ -58,26 +56,20 @@ def _refuse_letters(values: Values) -> None:
 def _refuse_contradiction(values: Values, degrees: list[Floats]) -> None:
     """Options may overrule the header only where its numbers show it to be wrong."""
     roles, around, polar = values.layout.roles, values.name(0).role, values.name(1).role
-    swapped = (around, polar) in [("dec", "ra"), ("dip", "strike")] or (
-        around in ("lat", "glat", "colat", "inc")
-        and polar in ("lon", "glon", "ra", "azimuth", "dec")
-    )
-    if swapped and not values.marked(0, "ew").any():
-        most = 180 if around == "colat" else 90
-        if np.abs(degrees[0]).max() <= most + _SLACK:
-            raise ValueError(
-                f"--{roles[0]} points at {values.label(0)} and --{roles[1]} at "
-                f"{values.label(1)}, which looks swapped. Use {_swapped(values)}, or "
-                "correct the header."
-            )
-    if {polar, roles[1]} == {"lat", "colat"}:
-        fits = degrees[1] <= 90 + _SLACK if polar == "lat" else degrees[1] >= 0
-        if fits.all():
-            raise ValueError(
-                f"--{roles[1]} points at {values.label(1)}, but colatitude is 90° "
-                f"minus latitude. Use {_read_as(values, 'lon', str(polar))}, or "
-                "correct the header."
-            )
+    swapped = around in ("lat", "glat", "colat", "inc", "dip")
+    swapped &= polar in ("lon", "glon", "ra", "azimuth", "dec", "strike")
+    swapped |= (around, polar) == ("dec", "ra")
+    fits = degrees[1].max() <= 90 + _SLACK if polar == "lat" else degrees[1].min() >= 0
+    most = _SLACK + (180 if around == "colat" else 90)
+    if swapped and not values.marked(0, "ew").any() and abs(degrees[0]).max() <= most:
+        way = f"the columns look swapped. Use {_swapped(values)}"
+    elif {polar, roles[1]} == {"lat", "colat"} and fits:
+        other = as_options(values.table, values.layout.columns, "lon", str(polar))
+        way = f"colatitude is 90° minus latitude. Use {other}"
+    else:
+        return
+    given = f"--{roles[1]} points at {values.label(1)}"
+    raise ValueError(f"{given}, but {way}, or correct the header.")
 
 
 def _colatitude_is_first(values: Values, degrees: list[Floats]) -> bool:
@@ -86,25 +78,18 @@ def _colatitude_is_first(values: Values, degrees: list[Floats]) -> bool:
         goes_round = around.min() < -90 or around.max() > 180 + _SLACK
         if goes_round and polar.min() >= 0 and 90 < polar.max() <= 180 + _SLACK:
             return polar is degrees[0]
+    written = as_options(values.table, values.layout.columns, "phi", "theta")
     raise ValueError(
-        "theta and phi mean different things in different fields, and their ranges "
-        f"here do not tell. Use {_read_as(values, 'phi', 'theta')}, or "
-        f"{_swapped(values)}; or --lon and --lat, if one is a latitude."
+        "theta and phi mean different things in different fields. Use "
+        f"{written}, or {_swapped(values)}; or --lon and --lat, if one is a latitude."
     )
 
 
 def _refuse_range(values: Values, index: int, angle: Floats, slack: float) -> None:
     """An angle that its role rules out. If many are, the column is the wrong one."""
     role = values.layout.roles[index]
-    low, high = -90, 90
-    cause = "is beyond ±90°. Are the columns swapped, or is it a colatitude (--colat)?"
-    if index == 0:
-        low, high, cause = -360, 360, "is more than a full turn."
-        cause += f" {OTHER_CYCLES}" if role == "angle" else " Check --units."
-    elif role == "colat":
-        low, high, cause = 0, 180, "is not a colatitude, from 0° to 180°."
-    elif role == "dip":
-        low, high, cause = 0, 90, "is not a dip, from 0° to 90°."
+    low, high, cause = _RANGES.get(role, _RANGES["lat"]) if index else _RANGES["lon"]
+    cause += f" {OTHER_CYCLES}" if role == "angle" else ""
     if angle.min() < low - slack or angle.max() > high + slack:
         wrong = (angle < low - slack) | (angle > high + slack)
         many = wrong.mean() > 0.2 and wrong.sum() > 1 and role != "angle"
@@ -117,9 +102,9 @@ def _dip_directions(values: Values, azimuth: Floats, dip: Floats) -> Floats:
     from_strike = values.layout.roles[0] == "strike"
     direction = azimuth + 90 if from_strike else azimuth
     side = np.full(len(dip), np.nan)
-    for marks, lines in values.marks[1].items():
-        letters = re.sub("[^nesw]", "", marks)
-        side[np.searchsorted(values.lines, lines)] = COMPASS.get(letters, np.nan)
+    for (index, marks), lines in values.marks.items():
+        if index == 1 and (letters := marks.lstrip(",dhr:-")) in COMPASS:
+            side[np.isin(values.lines, lines)] = COMPASS[letters]
     agreement = np.cos(np.radians(side - direction))
     inclined = (dip > 0) & (dip < 90)  # level and vertical planes need no side
     # A side within a compass point of the strike itself does not say left or right.
@@ -138,9 +123,7 @@ def to_angles(values: Values, asked: str | None, period: float | None = None) ->
     refuse_split_angles(values.table)
     _refuse_letters(values)
     if "dip" in roles:  # in 40S or 40W the letter is a side, and not a sign
-        values.numbers[:, 1] = np.where(
-            values.marked(1, "sw"), np.abs(values.numbers[:, 1]), values.numbers[:, 1]
-        )
+        values.numbers[values.marked(1, "-"), 1] *= -1
     columns = in_degrees(values, asked, period)
     degrees = [column.degrees for column in columns]
     units = "/".join(dict.fromkeys(column.unit for column in columns))
@@ -156,10 +139,9 @@ def to_angles(values: Values, asked: str | None, period: float | None = None) ->
     lon, lat = columns[0].degrees, columns[-1].degrees
     steps = (columns[0].step, columns[-1].step)
     if roles == ("angle",):
-        if values.marked(0, "t").any():
+        if (stamps := values.marked(0, "t")).any():
             units += ", as the time of day that is written"
-            midnight = np.array(not lon.any())
-            values.refuse(midnight, 0, "every time is 00:00, so these are only dates.")
+            values.refuse(stamps & ~lon.any(), 0, "all are 00:00, and so only dates.")
         return Angles(lon, None, units, steps)
     if roles[1] == "dip":  # the downward pole leans away from the dip
         lon = _dip_directions(values, lon, lat) - 180

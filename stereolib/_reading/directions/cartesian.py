@@ -1,6 +1,7 @@
 """Cartesian columns as unit vectors."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def transposed_if_needed(table: Table) -> Table:
     x = table.sample_numbers(range(table.width))
     if not are_unit(x.T, least=4):
         return table
-    return array_table(["", "", ""], list(x), "column")
+    return replace(array_table(["", "", ""], list(x)), noun="column")
 
 
 def refuse_unless_unit(table: Table, layout: Layout) -> None:
@@ -54,15 +55,12 @@ def refuse_unless_unit(table: Table, layout: Layout) -> None:
 
 def _refuse_marks(values: Values, normalise: bool) -> None:
     table, columns = values.table, values.layout.columns
-    for index in (i for i, marks in enumerate(values.marks) if marks):
+    for index in sorted({index for index, _ in values.marks} - {len(columns)}):
         if (angles := values.marked(index, "dhr:nesw")).any():
             cause = f"this is an angle, not a component. {show_columns(table, columns)}"
             values.refuse(angles, index, cause)
         if normalise and any("." in cell for c in columns for cell in table.cells(c)):
-            cause = (
-                "this has a comma, and other numbers have points. Use one decimal "
-                "mark, and no thousands separators."
-            )
+            cause = "this has a comma, and others have points. Use one decimal mark."
             values.refuse(values.marked(index, ","), index, cause)
 
 
@@ -79,10 +77,10 @@ def _odd_column(values: Values) -> str | None:
         "is far smaller than most": few & (sizes > 0) & (sizes < typical / 10),
         "holds whole numbers, and others do not": whole & np.any(x % 1),
     }
-    found = (
-        f"{values.label(odd.argmax())} {w}" for w, odd in ways.items() if odd.any()
-    )
-    return next(found, None)
+    for way, odd in ways.items():
+        if odd.any():
+            return f"{values.label(odd.argmax())} {way}"
+    return None
 
 
 def _doubt(values: Values) -> str | None:
@@ -95,9 +93,7 @@ def _doubt(values: Values) -> str | None:
     if advice := rotations.advice(table):
         return f"that is no test of rotations. {advice}"
     if n <= 3 < p:
-        return (
-            f"there are only {n} rows. If each column is a point, transpose the table."
-        )
+        return f"there are only {n} rows. If each column is a point, transpose them."
     if odd := _odd_column(values):
         return f"they are not of one kind: {odd}. Choose the components with --columns."
     if p <= 3:
@@ -111,16 +107,12 @@ def to_vectors(values: Values, normalise: bool) -> Floats:
     _refuse_marks(values, normalise)
     lengths = _lengths(values.numbers)
     zero = lengths == 0
-    if (
-        zero.any()
-        and (layout.guessed or not table.header)
-        and are_unit(values.numbers, 2)
-    ):
+    nameless = layout.guessed or not table.header
+    if nameless and zero.any() and are_unit(values.numbers, least=2):
         # A gradient table has these for its unweighted scans.
         values.report("Skipped {}", values.lines[zero], "zero vector")
         values.skipped = sorted(values.skipped + values.lines[zero].tolist())
         values.numbers, values.lines = values.numbers[~zero], values.lines[~zero]
-        values.counts = None if values.counts is None else values.counts[~zero]
         lengths = lengths[~zero]
     x, off = values.numbers, np.abs(lengths - 1) > UNIT_TOLERANCE
     if normalise and off.mean() > 0.5 and (doubt := _doubt(values)):

@@ -16,13 +16,8 @@ UNITS = (*ANGLE_UNITS, "hhmm")
 PERIOD = "give --period the length of one cycle, such as 12 for months"
 OTHER_CYCLES = f"For clock times such as 1345, use --units hhmm; otherwise {PERIOD}."
 
-_DEGREES_IN = {
-    "degrees": 1.0,
-    "radians": 180 / math.pi,
-    "hours": 15.0,
-    "arcminutes": 1 / 60,
-    "arcseconds": 1 / 3600,
-}
+_DEGREES_IN = {"degrees": 1.0, "radians": 180 / math.pi, "hours": 15.0}
+_DEGREES_IN |= {"arcminutes": 1 / 60, "arcseconds": 1 / 3600}
 _SMALL = 2 * math.pi + 0.02
 
 #: The cells of a column that say what unit they are in, by unit.
@@ -69,15 +64,12 @@ def _refuse_late_hours(values: Values) -> None:
     numbers = values.numbers[:, 0]
     late = values.marked(0, ":") & ~values.marked(0, "d") & (numbers > 24)
     if late.any() and np.mean(numbers > 24) <= 0.25 and _within(numbers, 0, 36):
-        cause = (
-            "this is past 24:00, though the rest look like hours. If they are, take 24 "
-            "off it; if they are degrees, say --units degrees."
-        )
-        values.refuse(late, 0, cause)
+        cause = "this is past 24:00, though the rest look like hours. Take 24 off it"
+        values.refuse(late, 0, f"{cause}; or, for degrees, say --units degrees.")
 
 
 def _own_units(values: Values, index: int, named: str | None, hours: bool) -> OwnUnits:
-    if not values.marks[index]:
+    if not values.marks:
         return {}
     own = {unit: values.marked(index, unit[0]) for unit in ANGLE_UNITS}
     sexagesimal = values.marked(index, ":") & ~values.marked(index, "dhr")
@@ -153,30 +145,32 @@ def in_degrees(values: Values, asked: str | None, period: float | None) -> list[
                 f"--units says {units[i]}, but {values.label(i)} is written in "
                 f"{stated[i]}. Leave --units out, or correct the file."
             )
-    return [_converted(values, i, units[i], own[i], period) for i in indices]
+    if period:
+        return [_in_cycles(values, _converted(values, 0, units[0], own[0]), period)]
+    return [_converted(values, i, units[i], own[i]) for i in indices]
 
 
-def _converted(
-    values: Values, index: int, unit: str, own: OwnUnits, period: float | None
-) -> Column:
+def _converted(values: Values, index: int, unit: str, own: OwnUnits) -> Column:
     """A column in `unit`, but for the cells that have another of their `own`."""
-    numbers, label = values.numbers[:, index], sentence(values.label(index))
+    numbers, has = values.numbers[:, index], f"{sentence(values.label(index))} has {{}}"
     degrees, usual = numbers * _DEGREES_IN[unit], numbers
     for other, cells in own.items():
         if other != unit:
-            degrees[cells] = numbers[cells] * _DEGREES_IN[other]
-            usual = numbers[~cells]
+            degrees[cells], usual = numbers[cells] * _DEGREES_IN[other], numbers[~cells]
             how = f"written in {other}, and read so, among {unit}"
-            values.report(f"{label} has {{}} {how}", values.lines[cells], "cell")
+            values.report(f"{has} {how}", values.lines[cells], "cell")
         elif unit == "hours":  # a decimal among them might have been in degrees
             bare = values.lines[~np.any(list(own.values()), axis=0)]
             how = "with no mark of a unit, read in hours like the rest"
-            values.report(f"{label} has {{}} {how}", bare, "cell")
-    turn = period or 360 / _DEGREES_IN[unit]
-    step = grid_step(usual, turn) * (360 / period if period else _DEGREES_IN[unit])
-    if period:
-        beyond = values.lines[np.abs(numbers) > period]
-        values.report("Wrapped {} past one period round the circle", beyond, "value")
-        degrees = degrees / _DEGREES_IN[unit] % period * (360 / period)
-        unit = f"cycles of {period:g}"
+            values.report(f"{has} {how}", bare, "cell")
+    step = grid_step(usual, 360 / _DEGREES_IN[unit]) * _DEGREES_IN[unit]
     return Column(degrees, unit, step)
+
+
+def _in_cycles(values: Values, column: Column, period: float) -> Column:
+    """The column again, with a turn for each `period` of its own unit."""
+    numbers, scale = column.degrees / _DEGREES_IN[column.unit], 360 / period
+    beyond = values.lines[np.abs(numbers) > period]
+    values.report("Wrapped {} past one period round the circle", beyond, "value")
+    step = grid_step(numbers, period) * scale
+    return Column(numbers % period * scale, f"cycles of {period:g}", step)

@@ -1,9 +1,8 @@
 """Tables whose columns are arrays already: from NumPy, pandas, pyarrow or astropy."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count, islice
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,12 @@ from .. import limits
 from ..columns.rotations import FROM_MATRIX, HOW_TO_TEST
 from ..table import SUMMARY, Batch, Row, Table, numbers_a_row
 
-#: Successive stretches of the columns with these indices.
-Chunks = Callable[[list[int]], Iterator[list[np.ndarray]]]
+#: Stretches of some columns, by their indices.
+Arrays = dict[int, np.ndarray]
+#: From the indices wanted, and the length of a stretch, to successive stretches.
+Chunks = Callable[[list[int], int], Iterator[Arrays]]
 
+_UNEVEN = "A column's vectors differ in length, or many are missing. Keep one length."
 CHUNK = 2**16
 
 
@@ -70,86 +72,64 @@ def floats(cells: np.ndarray) -> np.ndarray:
     return np.fromiter(map(convert, cells), float, len(cells))
 
 
-def chunked_table(header: list[str], chunks: Chunks, noun: str = "row") -> Table:
-    everything = list(range(len(header)))
+def chunked_table(names: Sequence[str], first: Arrays, chunks: Chunks) -> Table:
+    """From the `first` stretch of each column, and a way to go through them all.
+
+    A column v of vectors becomes the columns v_1, v_2, ...
+    """
+    header: list[str] = []
+    origins: list[tuple[int, Any]] = []  # each name's column, and its place in that
+    for index, name in enumerate(names):
+        stem, bracket, unit = name.partition(" [")
+        if first[index].ndim == 1:
+            header.append(name)
+            origins.append((index, ...))
+        elif first[index].ndim == 2 and first[index].shape[1] <= limits.MAX_COLUMNS:
+            parts = range(first[index].shape[1])
+            header += [f"{stem}_{part + 1}{bracket}{unit}" for part in parts]
+            origins += [(index, part) for part in parts]
+
+    everything, unread = range(len(header)), repeat("?")
+
+    def stretches(wanted: Sequence[int], size: int) -> Iterator[Arrays]:
+        for chunk in chunks(sorted({origins[c][0] for c in wanted}), size):
+            if any(chunk[i].shape[1:] != first[i].shape[1:] for i in chunk):
+                raise ValueError(_UNEVEN)
+            yield {c: chunk[origins[c][0]][:, origins[c][1]] for c in wanted}
 
     def rows() -> Iterator[Row]:
-        cells = (
-            row for chunk in chunks(everything) for row in zip(*chunk, strict=True)
-        )
-        return enumerate(cells, 1)
+        found = (zip(*x.values(), strict=True) for x in stretches(everything, 1000))
+        return enumerate(chain.from_iterable(found), 1)
 
     def batches(numeric: list[int], textual: list[int]) -> Iterator[Batch]:
         start, needed = 1, sorted({0, *numeric, *textual})
-        for chunk in chunks(needed):
-            columns = dict(zip(needed, chunk, strict=True))
-            yield _batch(columns, numeric, textual, start, len(header))
-            start += len(chunk[0])
+        for columns in stretches(needed, max(1000, CHUNK * 4 // max(4, len(needed)))):
+            numbers = {column: floats(columns[column]) for column in numeric}
+            clean = np.all([np.isfinite(x) for x in numbers.values()], axis=0)
+            if columns[0].dtype.kind not in "fiu":
+                clean &= [not SUMMARY.fullmatch(str(x).strip()) for x in columns[0]]
+            lines = start + np.arange(len(clean), dtype=np.int64)
+            odd = [columns[c][~clean] if c in columns else unread for c in everything]
+            others = zip(lines[~clean].tolist(), zip(*odd, strict=False), strict=False)
+            numbers = {column: numbers[column][clean] for column in numeric}
+            texts = {column: columns[column][clean] for column in textual}
+            yield Batch(lines[clean], numbers, texts, others)
+            start += len(clean)
 
     least = numbers_a_row([cells for _, cells in islice(rows(), 30)])
-    names = header if any(header) else []
-    return Table(names, rows, noun, least=least, batches=batches)
+    named = header if any(header) else []
+    return Table(named, rows, "row", least=least, batches=batches)
 
 
-def _batch(
-    columns: dict[int, np.ndarray],
-    numeric: list[int],
-    textual: list[int],
-    start: int,
-    width: int,
-) -> Batch:
-    numbers = {column: floats(columns[column]) for column in numeric}
-    clean = np.all([np.isfinite(values) for values in numbers.values()], axis=0)
-    if columns[0].dtype.kind not in "fiu":
-        summary = re.compile(SUMMARY, re.I).fullmatch
-        clean &= np.array([not summary(str(cell).strip()) for cell in columns[0]])
+def array_table(names: Sequence[str], columns: Sequence[Any]) -> Table:
+    limits.check_rows(length := len(columns[0]) if len(columns) else 0)
+    arrays = dict(enumerate(map(filled, columns)))
 
-    def row(index: int) -> Row:
-        cells = [columns[c][index] if c in columns else "?" for c in range(width)]
-        return start + index, cells
-
-    return Batch(
-        start + np.flatnonzero(clean).astype(np.int64),
-        {column: values[clean] for column, values in numbers.items()},
-        {column: columns[column][clean] for column in textual},
-        map(row, np.flatnonzero(~clean).tolist()),
-    )
-
-
-def flattened(
-    names: Sequence[str], columns: Sequence[np.ndarray]
-) -> tuple[list[str], list[tuple[int, int | None]]]:
-    """A header, with v_1, v_2, ... for a column v of vectors; each name's origin."""
-    header: list[str] = []
-    origins: list[tuple[int, int | None]] = []
-    for index, name, column in zip(count(), names, columns):
-        if column.ndim == 2 and column.shape[1] <= limits.MAX_COLUMNS:
-            stem, *unit = name.partition(" [")
-            header += [
-                f"{stem}_{part + 1}{''.join(unit)}" for part in range(column.shape[1])
-            ]
-            origins += [(index, part) for part in range(column.shape[1])]
-        elif column.ndim == 1:
-            header.append(name)
-            origins.append((index, None))
-    return header, origins
-
-
-def array_table(
-    names: Sequence[str], columns: Sequence[Any], noun: str = "row"
-) -> Table:
-    length = len(columns[0]) if len(columns) else 0
-    limits.check_rows(length)
-    arrays = [filled(column) for column in columns]
-    header, origins = flattened(names, arrays)
-    flat = [arrays[i] if part is None else arrays[i][:, part] for i, part in origins]
-
-    def chunks(wanted: list[int]) -> Iterator[list[np.ndarray]]:
-        size = max(1000, CHUNK * 4 // max(4, len(wanted)))
+    def chunks(wanted: list[int], size: int) -> Iterator[Arrays]:
         for start in range(0, length, size):
-            yield [flat[column][start : start + size] for column in wanted]
+            yield {index: arrays[index][start : start + size] for index in wanted}
 
-    return chunked_table(header, chunks, noun)
+    return chunked_table(names, arrays, chunks)
 
 
 def numpy_table(array: np.ndarray) -> Table:
@@ -158,10 +138,8 @@ def numpy_table(array: np.ndarray) -> Table:
     if array.ndim == 3 and array.shape[1:] == (3, 3):
         raise ValueError(f"These are 3 × 3 matrices. {HOW_TO_TEST.format(FROM_MATRIX)}")
     if array.ndim not in (1, 2) or array.dtype.kind not in "fiu":
-        raise ValueError(
-            f"The array has shape {array.shape} and type {array.dtype}. Save one of "
-            "real numbers with a row for each point."
-        )
+        found = f"shape {array.shape} and type {array.dtype}"
+        raise ValueError(f"The array has {found}. Save real numbers, a point a row.")
     columns = np.atleast_2d(array.T)
     if len(array) != 3 or len(columns) > limits.MAX_WIDTH:  # or a gradient table
         limits.check_columns(len(columns))
@@ -170,9 +148,10 @@ def numpy_table(array: np.ndarray) -> Table:
 
 def from_series(series: Any) -> np.ndarray:
     """A pandas column. Long integers stay exact, and times stay in their own zone."""
-    plain_integers = isinstance(series.dtype, np.dtype) and series.dtype.kind in "iu"
-    if plain_integers or series.dtype.kind == "f":
-        return series.to_numpy() if plain_integers else series.to_numpy(na_value=np.nan)
+    if series.dtype.kind == "f":
+        return series.to_numpy(na_value=np.nan)
+    if series.dtype.kind in "iu" and not series.hasnans:
+        return series.to_numpy()
     return filled(series.to_numpy(object, copy=True, na_value=None))
 
 

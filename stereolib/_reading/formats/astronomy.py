@@ -20,27 +20,18 @@ _PARTS = {
     "RA [h]": ("", "RAh", "RAm", "RAs"),
     "DE [deg]": ("DE-", "DEd", "DEm", "DEs"),
 }
+_EQUATORIAL = ("icrs", "fk4", "fk5")
 
 
-def _sky_columns(sky: Any, prefix: str = "") -> dict[str, Any]:
-    names = sky.representation_component_names
-    pair = ("lon", "lat")
+def sky_columns(sky: Any, prefix: str = "") -> dict[str, Any]:
+    """A SkyCoord's two angles, with names that say its frame."""
+    pair = ("glon", "glat") if sky.name == "galactic" else ("lon", "lat")
     if "ecliptic" in sky.name:
         pair = ("ecliptic lon", "ecliptic lat")
-    elif sky.name == "galactic":
-        pair = ("glon", "glat")
-    elif "ra" in names or sky.name in ("icrs", "fk4", "fk5"):
+    elif "ra" in sky.representation_component_names or sky.name in _EQUATORIAL:
         pair = ("ra", "dec")
-    angles = sky.spherical.lon, sky.spherical.lat
-    return {
-        f"{prefix}{name} [deg]": filled(angle.deg).ravel()
-        for name, angle in zip(pair, angles, strict=True)
-    }
-
-
-def sky_table(sky: Any) -> Table:
-    columns = _sky_columns(sky)
-    return array_table(list(columns), list(columns.values()))
+    angles = zip(pair, (sky.spherical.lon, sky.spherical.lat), strict=True)
+    return {f"{prefix}{name} [deg]": filled(x.deg).ravel() for name, x in angles}
 
 
 def _with_unit(name: str, column: Any, degrees_in: dict[str, float]) -> str:
@@ -77,7 +68,7 @@ def astropy_table(table: Any) -> Table:
     degrees_in: dict[str, float] = {}
     for name, column in table.columns.items():
         if hasattr(column, "spherical"):
-            for part, values in _sky_columns(column, f"{name}.").items():
+            for part, values in sky_columns(column, f"{name}.").items():
                 found[part] = (part, values)
         else:
             found[name] = _with_unit(name, column, degrees_in), filled(column)
@@ -151,10 +142,7 @@ def vo_tables(file: IO[bytes]) -> list[Entry]:
     votable = optional_import("astropy.io.votable", "Reading VOTable")
     content = file.read()
     if re.search(rb"<(\w+:)?STREAM\s[^>]*href", content):
-        raise ValueError(
-            "This VOTable keeps its rows elsewhere, and links are not followed. Fetch "
-            "the file that it points to, and read that."
-        )
+        raise ValueError("This VOTable only links to its rows. Fetch and read those.")
     with damaged("VOTable"):
         tables = list(votable.parse(io.BytesIO(content), verify="ignore").iter_tables())
 

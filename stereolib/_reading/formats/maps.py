@@ -10,7 +10,7 @@ from .. import limits
 from . import astronomy, binary, source
 
 #: How COORDSYS begins, in each frame. E alone is ecliptic, and C is for celestial.
-_FRAMES = {"galactic": "G", "equatorial": "EQ|C|Q|ICRS|FK5|J2000", "ecliptic": "E"}
+_FRAME = "(?P<galactic>G)|(?P<equatorial>EQ|C|Q|ICRS|FK5|J2000)|(?P<ecliptic>E)"
 
 
 class Map(NamedTuple):
@@ -28,14 +28,16 @@ def read_map(path: str, nested: bool) -> Map | None:
         if kind == "npy":
             shape, dtype = binary.npy_header(file)
             if len(shape) == 1 and dtype.kind in "biuf":
-                return Map(binary.npy_array(file).astype(float), nested or None, None)
+                values = binary.npy_array(file, is_map=True).astype(float)
+                return Map(values, nested or None, None)
         for hdu in astronomy.fits_hdus(file) if kind == "FITS" else ():
             with binary.damaged("HEALPix map", "Save it again."):
                 header = {k: str(v).strip().upper() for k, v in hdu.header.items()}
                 if header.get("PIXTYPE") != "HEALPIX" and "ORDERING" not in header:
                     continue
                 values = _pixels(hdu, header)
-            return Map(values, _is_nested(header, nested), _frame(header))
+            frame = re.match(_FRAME, header.get("COORDSYS", ""))
+            return Map(values, _is_nested(header, nested), frame and frame.lastgroup)
     return None
 
 
@@ -64,8 +66,3 @@ def _is_nested(header: dict[str, str], nested: bool) -> bool | None:
     if nested and order == "RING":
         raise ValueError('The map says that it is in ring order. Leave "nested:" out.')
     return order != "RING" if order else None
-
-
-def _frame(header: dict[str, str]) -> str | None:
-    system = header.get("COORDSYS", "")
-    return next((name for name in _FRAMES if re.match(_FRAMES[name], system)), None)

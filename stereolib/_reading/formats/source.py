@@ -22,7 +22,7 @@ from ..text.delimited import text_table
 from ..text.lines import BLOCK, Text
 from ..text.sections import text_tables
 from . import astronomy, binary, workbook
-from .arrays import frame_table, numpy_table
+from .arrays import array_table, frame_table, numpy_table
 
 #: A path, "-", an open file, an array, a DataFrame, an astropy Table or a SkyCoord.
 Source = str | os.PathLike[str] | IO[bytes] | IO[str] | Any
@@ -61,21 +61,11 @@ def _copied(read: Callable[[int], Any], stack: ExitStack) -> IO[bytes]:
     return copy
 
 
-def _unzipped(file: IO[bytes], stack: ExitStack) -> IO[bytes]:
-    archive = stack.enter_context(gzip.GzipFile(fileobj=file, mode="rb"))
-
-    def read(size: int) -> bytes:
-        with binary.damaged("gzip archive"):
-            return archive.read(size)
-
-    return _copied(read, stack)
-
-
 def _file(source: Source, stack: ExitStack) -> IO[bytes]:
     file: IO[bytes]
     if isinstance(source, str) and source == "-":
-        file = _copied(sys.stdin.buffer.read, stack)
-    elif isinstance(source, str | os.PathLike):
+        source = sys.stdin.buffer
+    if isinstance(source, str | os.PathLike):
         file = stack.enter_context(open(source, "rb"))  # noqa: SIM115
         if not os.path.isfile(source):  # a pipe
             file = _copied(file.read, stack)
@@ -88,17 +78,18 @@ def _file(source: Source, stack: ExitStack) -> IO[bytes]:
         )
     gzipped = file.read(2) == b"\x1f\x8b"
     file.seek(0)
-    return _unzipped(file, stack) if gzipped else file
+    if not gzipped:
+        return file
+    archive = stack.enter_context(gzip.GzipFile(fileobj=file, mode="rb"))
+    return _copied(binary.damaged("gzip archive")(archive.read), stack)
 
 
 def _format(start: bytes) -> str | None:
-    for name, pattern in _FORMATS.items():
-        if re.match(pattern, start):
-            return name
+    kind = next((name for name in _FORMATS if re.match(_FORMATS[name], start)), None)
     for pattern, advice in _REFUSED.items():
-        if re.match(pattern, start):
+        if not kind and re.match(pattern, start):
             raise ValueError(f"This is {advice}")
-    return None
+    return kind
 
 
 @contextmanager
@@ -154,14 +145,12 @@ def _parquet_table(file: IO[bytes]) -> Table:
 
 
 def _file_tables(file: IO[bytes], kind: str | None, request: Request) -> list[Entry]:
+    if kind in ("FITS", "VOTable"):
+        return (astronomy.fits_tables if kind == "FITS" else astronomy.vo_tables)(file)
     if kind == "npy":
-        return [("", partial(numpy_table, binary.read_npy(file)))]
+        return [("", partial(numpy_table, binary.npy_array(file)))]
     if kind == "Parquet":
         return [("", partial(_parquet_table, file))]
-    if kind == "FITS":
-        return astronomy.fits_tables(file)
-    if kind == "VOTable":
-        return astronomy.vo_tables(file)
     text = Text(file, file.seek(0, io.SEEK_END))
     text.check_length()
     head = next(text.blocks(), (1, b""))[1][: 2**16]
@@ -179,7 +168,7 @@ def _object_table(source: Any) -> Table | None:
     if hasattr(source, "iloc"):
         return frame_table(source.to_frame() if source.ndim == 1 else source)
     if hasattr(source, "spherical"):
-        return astronomy.sky_table(source)
+        return array_table(*zip(*astronomy.sky_columns(source).items(), strict=True))
     return None
 
 

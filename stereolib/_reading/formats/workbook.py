@@ -9,15 +9,12 @@ from typing import IO, Any
 
 from .. import limits
 from ..header import Known, NoData, locate
-from ..table import SAMPLE, Entry, Row, Table, trimmed
+from ..table import SAMPLE, Entry, Table, trimmed
 from .binary import damaged
 
 _damaged = partial(damaged, ".xlsx workbook", "Unpack it, or save it as CSV.")
 _NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
-_UNCALCULATED = (
-    "Some formulas have no saved values. Open the workbook in a spreadsheet program, "
-    "which calculates them, and save it again."
-)
+_UNCALCULATED = "Some formulas have no saved values. Open and save the workbook again."
 
 
 def _cell(value: Any) -> str:
@@ -45,18 +42,14 @@ def _has_uncalculated(archive: zipfile.ZipFile) -> bool:
 
 
 def _sheet(page: Any, known: Known, uncalculated: bool) -> Table:
-    rows: list[Row] = []
     with _damaged():
         page.reset_dimensions()  # which some programs write wrongly
         width = _used_width(page)
-        for number, row in enumerate(
-            page.iter_rows(max_col=width, values_only=True), 1
-        ):
-            if len(rows) * width > limits.MAX_CELLS:
-                break
-            if cells := trimmed(list(map(_cell, row))):
-                rows.append((number, cells))
-    if len(rows) * width > limits.MAX_CELLS:
+        used = enumerate(page.iter_rows(max_col=width, values_only=True), 1)
+        texts = ((number, trimmed(list(map(_cell, row)))) for number, row in used)
+        most = limits.MAX_CELLS // width
+        rows = list(islice((row for row in texts if row[1]), most + 1))
+    if len(rows) > most:
         raise ValueError(
             f"Sheet {page.title!r} spans more than {limits.MAX_CELLS:,} cells, which "
             "is the limit. Delete the columns that are not needed, or save it as CSV."

@@ -8,7 +8,7 @@ from .. import limits
 from ..cells import TIMESTAMP
 from ..columns.names import CIRCULAR, read_name
 from ..columns.request import Request
-from ..header import NoData, locate
+from ..header import Names, NoData, locate
 from ..table import PREAMBLE, SAMPLE, Table, is_data, trimmed
 from . import quick, spaces
 from .dialect import SPACE, Dialect, comment, sniff, split
@@ -20,10 +20,8 @@ HEAD = 5000  # lines, besides comments
 
 def _refuse_too_wide(line: str) -> None:
     """Count the cells, since splitting so many would take too long."""
-    count = 1 + max(map(line.count, ",;|\t"))
-    if count <= limits.MAX_WIDTH:  # a run of spaces is one separator
-        count = sum(line.count(f"{digit} ") for digit in range(10))
-    if count > limits.MAX_WIDTH:
+    spaced = sum(line.count(f"{digit} ") for digit in range(10))  # after a number
+    if (count := 1 + max(spaced, *map(line.count, ",;|\t"))) > limits.MAX_WIDTH:
         limits.check_columns(count)
 
 
@@ -43,18 +41,15 @@ def _head(text: Text) -> tuple[list[Line], list[str]]:
             lines.append((number, line))
             started = started or (bare[0].isdigit() and bare[-1].isdigit())
             size += len(line)
-            if len(lines) >= (
-                HEAD if size <= 2**20 else SAMPLE if size <= 2**22 else 5
-            ):
+            enough = HEAD if size <= 2**20 else SAMPLE if size <= 2**22 else 5
+            if len(lines) >= enough:
                 break
     if not lines:
         raise NoData("The input holds no data: it is empty, or only comments.")
     return lines, comments[-SAMPLE:]
 
 
-def _spare_headers(
-    dialect: Dialect, lines: list[str], comments: list[str]
-) -> list[list[str]]:
+def _spare_headers(dialect: Dialect, lines: list[str], comments: list[str]) -> Names:
     """Ways to read a header that is in a comment, or is not split as the rows are."""
     candidates = list(comments)
     for before, line in zip(lines[:PREAMBLE], lines[1:], strict=False):

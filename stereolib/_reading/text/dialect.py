@@ -32,9 +32,7 @@ def split(line: str, delimiter: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
-        raise ValueError(
-            f"A quoted cell cannot be read ({error}). Shorten it."
-        ) from None
+        raise ValueError(f"A quoted cell is too long ({error}). Shorten it.") from None
 
 
 def opens_quote(line: str, delimiter: str) -> bool:
@@ -64,9 +62,7 @@ class Dialect:
         for number, line in remaining:
             if (text := comment(line)) is not None:
                 yield number, Comment(self.cells(text.replace('"', " ")))
-            elif (
-                '"' in line and not self.splitter and opens_quote(line, self.delimiter)
-            ):
+            elif not self.splitter and opens_quote(line, self.delimiter):
                 yield number, self.cells(self._closed(number, line, remaining))
             elif line.strip():
                 yield number, self.cells(line)
@@ -91,21 +87,17 @@ def _without_words(line: str) -> str:
     return "0 0" if len(words) == 2 and sum(map(is_compass_point, words)) == 1 else line
 
 
+def _filled(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in split(line, delimiter)[:50] if cell.strip()]
+
+
 def _choose_delimiter(lines: list[str]) -> str:
     """The one that gives numbers. A comma may be decimal, and a space inside a name."""
     lines = list(map(_without_words, lines))
-    splits = {
-        delimiter: [
-            [cell.strip() for cell in split(line, delimiter)[:50] if cell.strip()]
-            for line in lines
-        ]
-        for delimiter in _DELIMITERS
-    }
+    splits = {mark: [_filled(line, mark) for line in lines] for mark in _DELIMITERS}
     # Each line, split so that it has two numbers if it can, or else one.
-    best = [
-        max(rows, key=lambda row: [is_data(row, least) for least in (2, 1, 0)])
-        for rows in zip(*splits.values(), strict=True)
-    ]
+    ways = zip(*splits.values(), strict=True)
+    best = [max(x, key=lambda row: [is_data(row, k) for k in (2, 1, 0)]) for x in ways]
     least = numbers_a_row(best)
     scores, purity = {}, {}
     for delimiter, rows in splits.items():
@@ -135,9 +127,7 @@ def sniff(
     spread = [line[:2000] for line in lines[:: max(1, len(lines) // 50)]]
     delimiter = _SPELLED.get(delimiter or "", delimiter) or _choose_delimiter(spread)
     if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise ValueError(
-            f"--delimiter is one character, tab or space, not {delimiter!r}."
-        )
+        raise ValueError(f"--delimiter {delimiter!r} is not a character, tab or space.")
     if delimiter == "\t" and _tabs_align(spread):
         return Dialect(delimiter, partial(re.split, "\t+"))
     if delimiter != SPACE:

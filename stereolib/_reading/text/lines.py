@@ -17,19 +17,13 @@ Block = tuple[int, bytes]
 
 BLOCK = 2**20
 
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
 
 def _wide_encoding(start: bytes) -> str | None:
     """The encoding, if it is one in which a digit takes more than a byte."""
-    for bom, name in _BOMS.items():
-        if start.startswith(bom):
-            return name
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     start = start.rstrip(b"\0")
     if start.count(0) <= len(start) / 4:
         return None
@@ -80,10 +74,8 @@ class Text:
             end = max(piece.rfind(b"\n"), piece.rfind(b"\r", 0, -1)) + 1
             rest = piece[end:]
             if len(rest) > limits.LONGEST_LINE:
-                raise ValueError(
-                    f"A line is longer than the limit of {limits.LONGEST_LINE:,} "
-                    "bytes. Save the table as text with one point a line."
-                )
+                limit = f"the limit of {limits.LONGEST_LINE:,} bytes"
+                raise ValueError(f"A line is longer than {limit}. Save a point a line.")
             if end:
                 yield piece[:end]
         if rest := rest.rstrip(b"\0\x1a"):
@@ -93,10 +85,7 @@ class Text:
         first = 1
         for block in self._whole_lines():
             if b"\0" in block:
-                raise ValueError(
-                    "This is not delimited text, nor another format that is read here. "
-                    "Export it as CSV."
-                )
+                raise ValueError("This is not delimited text. Export it as CSV.")
             if b"\r" in block:
                 block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if not block.isascii():

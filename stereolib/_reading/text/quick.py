@@ -31,9 +31,8 @@ WIDEST = 400
 
 _NEWLINE = ord("\n")
 #: Comments and totals, each found by the newline before it.
-_ODD_START = re.compile(
-    rb'\n[ \t"]*([#%%!\\\x00-\x09\x0b-\x1f\x80-\xff]|//|%s)' % SUMMARY.encode(), re.I
-)
+_ODD = rf'\n[ \t"]*([#%!\\\x00-\x09\x0b-\x1f\x80-\xff]|//|{SUMMARY.pattern})'
+_ODD_START = re.compile(_ODD.encode(), re.I)
 #: What `spaces.words` joins to the number before it: 12.5 W, and 12h 30m 15s.
 _ODD_WORDS = [re.compile(rb" [EW]\s"), re.compile(rb"m (?<=\dm )")]
 

@@ -50,9 +50,8 @@ def _aligned(lines: list[str], header: str | None) -> Splitter | None:
         named = [i for i, (a, b) in enumerate(spans) if header[a:b].strip()]
         for left, right in pairwise(named):
             gaps = range(right, left, -1)
-            starts.append(
-                spans[max(gaps, key=lambda i: spans[i][0] - spans[i - 1][1])][0]
-            )
+            widest = max(gaps, key=lambda i: spans[i][0] - spans[i - 1][1])
+            starts.append(spans[widest][0])
     else:
         starts = [0, *(a for a, _ in spans[1:])]
     slices = [slice(a, b) for a, b in pairwise([*starts, None])]
@@ -64,9 +63,7 @@ def _aligned(lines: list[str], header: str | None) -> Splitter | None:
 
     rows = [split(line) for line in lines[:SAMPLE]]
     clean = all(is_data(row) for row in rows if all(row)) and any(map(is_data, rows))
-    merged = any(
-        re.search(r"\d[.,]\d+\s+[-+]?\d", cell) for row in rows for cell in row
-    )
+    merged = any(re.search(r"\d[.,]\d+\s+[-+]?\d", c) for row in rows for c in row)
     return split if clean and not merged else None
 
 
