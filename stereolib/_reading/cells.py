@@ -114,7 +114,7 @@ def parse_on_circle(cell: Any) -> tuple[float, str]:
 
 
 def is_compass_point(text: str) -> bool:
-    return _initials(text) in COMPASS
+    return text[:1].isalpha() and _initials(text) in COMPASS
 
 
 def is_on_circle(cell: Any) -> bool:

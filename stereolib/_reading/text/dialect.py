@@ -91,13 +91,16 @@ def _filled(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in split(line, delimiter)[:50] if cell.strip()]
 
 
+def _numbers(cells: list[str]) -> int:
+    return next((least for least in (2, 1, 0) if is_data(cells, least)), -1)
+
+
 def _choose_delimiter(lines: list[str]) -> str:
     """The one that gives numbers. A comma may be decimal, and a space inside a name."""
     lines = list(map(_without_words, lines))
     splits = {mark: [_filled(line, mark) for line in lines] for mark in _DELIMITERS}
     # Each line, split so that it has two numbers if it can, or else one.
-    ways = zip(*splits.values(), strict=True)
-    best = [max(x, key=lambda row: [is_data(row, k) for k in (2, 1, 0)]) for x in ways]
+    best = [max(ways, key=_numbers) for ways in zip(*splits.values(), strict=True)]
     least = numbers_a_row(best)
     scores, purity = {}, {}
     for delimiter, rows in splits.items():

@@ -113,7 +113,7 @@ class _Reader:
             low_memory=False,
             **options,
         )
-        return {column: frame[column].to_numpy() for column in frame}
+        return {column: series.to_numpy() for column, series in frame.items()}
 
     def read(self, first: int, block: bytes) -> Batch | None:
         """The block's rows, or None if one of them may run on over several lines."""
