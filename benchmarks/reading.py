@@ -24,6 +24,15 @@ FILES = {
     "spaces": ("lon lat", "{1:11.6f} {2:10.6f}", r"\s+"),
     "1% missing": ("lon,lat", "{1:.6f},{2:.6f}", ","),
 }
+#: The header, and the number of columns.
+WIDE = {
+    "3,000,000 columns, refused": ("", 3 * MILLION),
+    "50,000 named pairs, refused": (",".join(["ra_deg,dec_deg"] * 50_000), 100_000),
+    "100,000 other columns": (
+        "ra,dec" + "".join(f",c{i}" for i in range(10**5)),
+        100_002,
+    ),
+}
 
 
 def write(path: Path, kind: str, millions: int) -> None:
@@ -68,6 +77,19 @@ def theirs(path: Path, separator: str) -> float:
     return least_time(lambda: pd.read_csv(path, sep=separator), 15)
 
 
+def wide(path: Path, kind: str) -> tuple[float, float]:
+    """Seconds and peak memory, to read or refuse a file with very many columns."""
+    header, width = WIDE[kind]
+    rows = (f"{100 + row},{row}" + ",0.125" * (width - 2) for row in range(2))
+    path.write_text("\n".join([header, *rows]))
+
+    def read() -> None:
+        with suppress(ValueError):
+            sl.read_catalogue(path)
+
+    return least_time(read, 1), peak_megabytes()  # once, since names are cached
+
+
 def main() -> None:
     print("Each uses its default threads. Memory is the peak of the whole process.\n")
     print("| File | Rows | Time | Against | Ratio | Memory |")
@@ -92,6 +114,9 @@ def main() -> None:
                 f"| {'refused' if refused else kind} | {rows:,} | {show(seconds)} | "
                 f"{against} | {seconds / other:.1f} | {megabytes:,.0f} MB |"
             )
+        for kind in WIDE:
+            seconds, megabytes = pool.apply(wide, (path, kind))
+            print(f"| {kind} | 2 | {show(seconds)} | | | {megabytes:,.0f} MB |")
 
 
 if __name__ == "__main__":

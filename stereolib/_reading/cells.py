@@ -30,7 +30,9 @@ _ANGLE = re.compile(
     re.VERBOSE,
 )
 _CLOCK = re.compile(r"(\d\d?(?::\d\d){0,2})\s*([ap])\.?m\.?", re.I)
-_MISSING = re.compile(r"|\W+|[-+]?(na[nt]?|inf)|#?n/a|<na>|null|none|missing", re.I)
+#: What a spreadsheet puts in a cell that it cannot work out: #N/A, #DIV/0!, #NAME?
+FAILED = r"#N/A|#[A-Z/0]+[!?]"
+_MISSING = rf"(?i)|\W+|[-+]?(na[nt]?|inf)|n/a|<na>|null|none|missing|{FAILED}"
 _SYMBOLS = str.maketrans("−–—‐‑′’´″”,\xa0\u202f\u2009", "-----'''\"\".   ")
 
 
@@ -114,12 +116,13 @@ def parse_on_circle(cell: Any) -> tuple[float, str]:
 
 
 def is_compass_point(text: str) -> bool:
-    return text[:1].isalpha() and _initials(text) in COMPASS
+    return text[:1].lower() in "nesw" and _initials(text) in COMPASS
 
 
 def is_on_circle(cell: Any) -> bool:
     """Whether it is no number, but a compass point or a timestamp."""
-    return is_compass_point(plain(cell)) or bool(TIMESTAMP.fullmatch(plain(cell)))
+    text = plain(cell)
+    return is_compass_point(text) or bool(TIMESTAMP.fullmatch(text))
 
 
 def number_or_nan(cell: Any) -> float:
@@ -130,7 +133,8 @@ def number_or_nan(cell: Any) -> float:
 
 
 def is_number(cell: Any) -> bool:
-    return _is_number(str(cell))
+    text = str(cell)  # most names are told at once, by their first letter
+    return (not text[:1].isalpha() or text[0] in "NSEWnsIi") and _is_number(text)
 
 
 @lru_cache(maxsize=4096)  # working out the layout asks about each cell many times
@@ -140,7 +144,7 @@ def _is_number(text: str) -> bool:
 
 def is_missing(cell: Any) -> bool:
     """Whether this is one of the usual ways to write that there is no value."""
-    return bool(_MISSING.fullmatch(plain(cell)))
+    return bool(re.fullmatch(_MISSING, plain(cell)))
 
 
 def plain(cell: Any) -> str:

@@ -35,6 +35,7 @@ def assert_angles(catalogue, degrees):
         ("bearing\n90\nS\nN22.5W", {}),
         ("bearing\nS90E\nS0W\nn 22°30' w", {}),
         ("time\n0600\n1200\n2230", {"units": "hhmm"}),
+        ("time,\n0600,\n1200,\n2230,", {"angle": "time", "units": "hhmm"}),
         ("time\n2020-01-01 06:00\n2021-02-02 12:00\n2020-03-03 22:30:00", {}),
         (
             "t\n2020-01-01T06:00Z\n2020-01-01T12:00+09:00\n2020-01-01T22:30",
@@ -68,6 +69,7 @@ def test_a_time_zone_keeps_its_time_of_day():
         ("wind\nN\nNO\nSW\nS", {}, "Line 3.*'NO'"),
         ("time\n1200\n1275", {"units": "hhmm"}, "Line 3.*0000 to 2400"),
         ("time\n1200\n12:00", {"units": "hhmm"}, "Line 3.*0000 to 2400"),
+        ("month,n\n1,9\n2,7\n3,8\n4,2\n5,4", {}, "suggest --angle month --count n"),
         ("day_of_year\n30\n200", {}, "--period"),
         ("phase\n0.3\n0.9", {}, "--period"),
         ("bearing,n\n30,2\n50,-1", {"count": "n"}, "Line 3.*whole"),
@@ -88,6 +90,7 @@ def test_refusals(text, options, message):
     [
         ("time\n130\n245", {}, "read in degrees.*hhmm"),
         ("month\n1\n99\n5", {"period": 12}, "Wrapped 1 value.*line 3"),
+        ("bearing\n#DIV/0!\n50\n200", {}, "Skipped 1 row.*line 2"),
         ("wind\ncalm\nN\nSW", {"angle": "wind"}, "Skipped 1 row.*line 2"),
         ("dir,birds\nN,9\nE,2\nS,7\nW,4", {"angle": 1}, "each occurs once.*--count"),
         ("dir,n_birds\nN,9\nE,2", {"angle": 1}, "add --count n_birds"),

@@ -40,6 +40,8 @@ def test_quaternions_are_axes(names):
 
 def test_other_sets_of_four_are_not():
     assert not sl.read_catalogue(frame("v1 v2 v3 v4", QUATERNIONS)).axial
+    survey = frame("q1 q2 q3 q4 lon lat", OTHER[:, :4], EULER[:, 0], EULER[:, 1] - 90)
+    assert sl.read_catalogue(survey).columns == (4, 5)
     found = sl.read_catalogue(frame("x y z w", QUATERNIONS))
     assert not found.axial and "axial=True" in found.notes[0]
 

@@ -90,6 +90,14 @@ def test_keeping_every_row_is_said(where):
     assert f"Every row meets {where}." in note
 
 
+def test_numbers_that_could_be_misread_are_refused():
+    frame = FRAME.assign(k=["1,234", "999"] * 6).rename(columns={"dec": "dec [deg]"})
+    for where in ("k>500", "dec>0.1rad"):
+        with pytest.raises(ValueError, match="cannot compare"):
+            sl.read_catalogue(frame, where=where)
+    assert len(sl.read_catalogue(frame, where="dec>10deg").x) == 4
+
+
 def test_a_time_with_a_zone_is_an_instant():
     frame = FRAME.assign(t=FRAME["t"].dt.tz_localize("Asia/Tokyo"))
     for where, first in [("t>=2020-02-01T00:00", 5), ("t>=2020-02-01T00:00Z", 6)]:

@@ -31,6 +31,7 @@ _ALIKE: dict[tuple[str, ...], tuple[str, ...]] = {
     ("dipdir", "dip"): ("strike", "dip"),
     ("phi", "theta"): ("azimuth", "colat"),
 }
+_WHOLE = re.compile(r"\d+(\.0*)?|\D*")  # or missing
 _SHOWN = 30  # of a table with more columns, only some are shown
 
 
@@ -57,12 +58,13 @@ def as_options(table: Table, columns: Sequence[int], *roles: str) -> str:
 def _called(table: Table, pattern: str) -> list[int]:
     """The first few columns of numbers or angles whose names match."""
     filled = sorted(table.numeric + table.circular)
-    found = [c for c in filled if read_name(table.name(c)).says(pattern)]
-    return [column for column in found[:5] if not table.labels_rows(column)]
+    return [c for c in filled if read_name(table.name(c)).says(pattern)][:5]
 
 
-def _could_count(table: Table, column: int) -> bool:
-    return all(cell.removesuffix(".0").isdecimal() for cell in table.cells(column))
+def _counts(table: Table) -> list[int]:
+    """The columns that are named as counts, and hold whole numbers that could be."""
+    named = [c for c in _called(table, COUNT) if not table.labels_rows(c)]
+    return [c for c in named if all(map(_WHOLE.fullmatch, table.cells(c)))]
 
 
 def suggestions(table: Table, tried: Sequence[int] = ()) -> str:
@@ -70,10 +72,9 @@ def suggestions(table: Table, tried: Sequence[int] = ()) -> str:
     named = [x for x in named_layouts(table.header) if x.roles or not x.guessed]
     named = [x for x in named if set(x.columns) <= set(table.numeric)]
     found = {x.columns: as_options(table, x.columns, *x.roles) for x in named[:3]}
-    counts = [c for c in _called(table, COUNT) if _could_count(table, c)]
     times = [c for c in _called(table, CLOCK) if ":" in table.cells(c)[0]]
     for column in () if named else _called(table, f"{BEARING}|{CALENDAR}") + times:
-        found[column,] = as_options(table, [column, *counts[:1]], "angle", "count")
+        found[column,] = as_options(table, [column, *_counts(table)], "angle", "count")
     options = ", or ".join(found[c] for c in found if not set(c) <= set(tried))
     return f"The names suggest {options}. {OPTIONS}" if options else OPTIONS
 
@@ -136,13 +137,13 @@ def unused(table: Table, layout: Layout, chosen: bool) -> Iterator[str]:
     Unless the user has `chosen` them, longitude and latitude may be only the site at
     which a bearing was measured.
     """
-    counts = [] if layout.count else _called(table, COUNT)
+    counts = [] if layout.count else _counts(table)
     bearings = _called(table, BEARING) if "lat" in layout.roles and not chosen else []
     found = {*_called(table, WEIGHT), *counts, *bearings}
     for column in sorted(found - {*layout.columns, *layout.count}):
         typed, remark = _typed(table, column), "weights are not supported"
         if column in bearings:
             remark = f"the positions are tested. To test it, use --angle {typed}"
-        elif column in counts and _could_count(table, column):
+        elif column in counts:
             remark = f"each row is one point. If it counts them, add --count {typed}"
         yield f"{sentence(table.label(column))} is not used: {remark}."

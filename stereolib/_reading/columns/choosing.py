@@ -108,10 +108,11 @@ def _agree(top: Table, one: Layout, other: Layout) -> bool:
 def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
     """The one set of coordinates; of several, the first if all give the same points."""
     layouts = request.layouts(table)
+    if any(x.holds_quaternions(table) for x in layouts) and not normalise:
+        # x, y, z may be positions, and q1 to q4 the answers to four questions.
+        unit = [x for x in layouts if are_unit(table.sample_numbers(x.columns))]
+        layouts = [x for x in layouts if x.roles or x in unit] or layouts
     first, *others = layouts
-    if first.holds_quaternions(table) and not normalise:  # x, y, z may be positions
-        numbers = table.sample_numbers
-        others = [x for x in others if x.roles or are_unit(numbers(x.columns))]
     limits.check_columns(len(first.columns))
     fourth = [c for c, name in enumerate(table.header) if read_name(name).role == "w"]
     if len(first.columns) == 3 and fourth and not request.cartesian:

@@ -20,7 +20,7 @@ SYSTEMS = {
     ("azimuth", "colat"): "azimuth/colatitude",
     ("lon", "colat"): "longitude/colatitude",
     ("azimuth", "elevation"): "azimuth/elevation",
-    ("strike", "dip"): "poles of strike/dip (right-hand rule)",
+    ("strike", "dip"): "poles of strike/dip (right-hand rule, unless a side is given)",
     ("dipdir", "dip"): "poles of dip direction/dip",
     ("glon", "glat"): "longitude/latitude",
     ("phi", "theta"): "phi/theta",

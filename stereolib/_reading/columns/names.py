@@ -61,15 +61,16 @@ _NOT_A_POSITION = re.compile(
 #: Parts of names that are run together, as reclat and RAgeo are.
 _STEMS = "latitude longitude lat long lon ra dec de inc azim az elev alt el strike dip"
 _HAS_STEM = re.compile("^({0})|({0})$".format(_STEMS.replace(" ", "|")))
+_DIGITS = re.compile(r"\d+")
 _NOT_AN_ANGLE = re.compile(r"[(\[](m|km|ft|k?pc|mas.*yr.*)[)\]]")
 
 # What other columns are called. Each is a pattern for `Name.says`.
 BEARING = "angles?|bearings?|directions?|dir|headings?|azimuths?|az|orientation|aspect"
-BEARING += "|strike|trend|course|wdir|winddir|theta|θ|phi|φ"
+BEARING += "|strike|trend|course|wdir|winddir|yaw|theta|θ|phi|φ"
 CLOCK = "time|hours?|clock|timestamp|datetime"
 CALENDAR = "months?|days?|doy|yday|weeks?|weekday|minutes?"
 COUNT = "counts?|freq|frequency|tally|multiplicity|nobs|^(n|num|number)|^w$"
-WEIGHT = "\\w*weights?|wt|wgt|^prob$|exposure|completeness"
+WEIGHT = r"\w*weights?|wt|wgt|exposure|completeness|^(w|prob|counts?|freq\w*|percent)$"
 CIRCULAR = f"{BEARING}|{CLOCK}|phase|deg(rees)?|rad(ians)?"
 
 
@@ -120,7 +121,7 @@ def _readings(tokens: list[str]) -> frozenset[tuple[str, str]]:
 
 def read_name(name: str) -> Name:
     """Digits play no part, so v1, v2, ... are read once, however many there are."""
-    return _read_name(re.sub(r"\d+", "0", name[:200]))
+    return _read_name(_DIGITS.sub("0", name[:200]))
 
 
 @lru_cache(maxsize=2**17)

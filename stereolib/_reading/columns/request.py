@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..cells import is_number
 from ..shapes import refuse_split_angles
 from ..table import Table, is_data
 from .advice import OPTIONS, suggestions, unnamed
@@ -82,6 +83,8 @@ class Request:
         return bool(self.angles or self.cartesian)
 
     def is_header(self, cells: list[str]) -> bool:
+        if len(cells) > limits.MAX_COLUMNS and all(map(is_number, cells[:50])):
+            return False  # a long row of numbers, which would be slow to read as names
         names = _names([*self.angles.values(), *self.cartesian])
         if not names and named_layouts(cells):
             return True

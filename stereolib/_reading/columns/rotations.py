@@ -22,7 +22,13 @@ _FROM_EULER = 'from_euler("ZXZ", rows, degrees=True)  # in your own axes and uni
 _STEM = r"(?:.*[\W_])?q(?:[\W_].*?)?|.*(?:quat|orient|rot).*?"
 _COMPONENT = re.compile(rf"({_STEM})([wxyzijkr]|\d+)( ?[\[(].*)?")
 _PARTS = ("wxyz", "ijkr", "ijkw", "0123", "1234")
-_EULER = ["euler", "phi_?1 phi_?2", "roll pitch yaw|heading", "phi theta psi"]
+_EULER = [
+    "euler",
+    "phi_?1 phi_?2",
+    "roll pitch yaw|heading",
+    "phi theta psi",
+    "tilt psi",
+]
 _EULER += ["\nalpha \nbeta \ngamma"]
 
 

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.types import Integers
-from ..cells import is_missing, is_number, number_or_nan, plain
+from ..cells import is_missing, is_number, number_or_nan, parse, plain
 from ..table import Batch, Table
+from .names import read_name
 
 #: What a row makes of a comparison. With several, the least of these decides.
 FAILS, MISSING, MEETS = range(3)
@@ -83,6 +84,14 @@ def _time(zoned: bool, text: str) -> Any:
     return None
 
 
+def _is_doubtful(table: Table, column: int, marks: str) -> bool:
+    """Whether the value has another unit, or 1,234 may be a thousand or more."""
+    unit, own = read_name(table.name(column)).unit, set(marks) & set("dhr")
+    grouped = any(re.search(r"\d,\d{3}\b", cell) for cell in table.cells(column))
+    points = any(re.fullmatch(r"-?\d+\.\d+", str(c)) for c in table.sample[0])
+    return bool(unit and own - {unit[0]}) or (grouped and points)
+
+
 def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
     """How the column's cells and the value can be compared, if they can."""
     text, quoted = plain(typed.value), typed.value[0] in "\"'"
@@ -103,6 +112,8 @@ def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
     # E5 would pass for 5° east, so a number begins with a digit or a sign.
     is_numeral = not quoted and is_number(text) and re.match(r"[-+−.\d]", text)
     if is_numeral and (numbers or not cells or re.fullmatch(r"[-+.\deE]+", text)):
+        if _is_doubtful(table, column, parse(text)[1]):
+            return None
         return _exact_number if re.fullmatch(r"[-+]?\d{16,}", text) else _number
     if not quoted and text.lower() in _BOOLEANS and set(map(_number, cells)) <= {0, 1}:
         return _number
@@ -121,8 +132,9 @@ class Condition:
             example = next(iter(table.cells(column)), "")[:40]
             raise ValueError(
                 f"--where cannot compare {table.label(column)}, as in {example!r}, "
-                f"with {typed.value}. Give a number for numbers. Write dates with the "
-                "year first, as 2020-01-31 or 2020-01-31T12:00, here and in the file."
+                f"with {typed.value}. Give a number in the column's unit, or a date "
+                "with the year first, as 2020-01-31T12:00. The file must write dates "
+                "so too, and numbers with no thousands separators."
             )
         self.column, self.typed, self.compare = column, typed, _OPERATORS[typed.sign]
         self.convert, self.value, self.numeric = convert, value, convert is _number

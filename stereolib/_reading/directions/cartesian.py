@@ -37,9 +37,9 @@ def transposed_if_needed(table: Table) -> Table:
     rows = table.sample
     if len(rows) != 3 or table.width <= 3 or len(set(map(len, rows))) > 1:
         return table
-    x = table.sample_numbers(range(table.width))
-    if not are_unit(x.T, least=4):
-        return table
+    for count in (min(table.width, 1000), table.width):  # a few may rule it out
+        if not are_unit((x := table.sample_numbers(range(count))).T, least=4):
+            return table
     return replace(array_table(["", "", ""], list(x)), noun="column")
 
 

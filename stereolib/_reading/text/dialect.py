@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..cells import TIMESTAMP, is_compass_point, is_number
+from ..cells import FAILED, TIMESTAMP, is_compass_point, is_number
 from ..header import Known
 from ..table import Comment, Row, is_data, numbers_a_row, trimmed
 from . import spaces
@@ -15,7 +15,7 @@ from .lines import Line
 SPACE = " "
 _DELIMITERS = ["\t", ";", "|", ",", SPACE]
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": SPACE}
-_COMMENT = re.compile(r'\s*"*(?!#N/A)(#|%|//|!|\\)[#%/!\\]*')
+_COMMENT = re.compile(rf'\s*"*(?!{FAILED})(#|%|//|!|\\)[#%/!\\]*')
 
 
 def comment(line: str) -> str | None:
@@ -79,8 +79,9 @@ class Dialect:
         raise ValueError(f"Line {number} opens a quote that is not closed. Close it.")
 
 
-def _without_words(line: str) -> str:
-    """The line with 0 for the angles in words that would hide where its cells end."""
+def _clarified(line: str) -> str:
+    """The line, without what would hide where its cells end, or pass for a number."""
+    line = re.sub(r"^([-+]?\d+),$", r"\1,NA", line)  # that is no decimal comma
     if re.search("[,;|\t]", line):
         return TIMESTAMP.sub("0", line)
     words = line.split()  # a compass point and its count are not one latitude
@@ -97,7 +98,7 @@ def _numbers(cells: list[str]) -> int:
 
 def _choose_delimiter(lines: list[str]) -> str:
     """The one that gives numbers. A comma may be decimal, and a space inside a name."""
-    lines = list(map(_without_words, lines))
+    lines = list(map(_clarified, lines))
     splits = {mark: [_filled(line, mark) for line in lines] for mark in _DELIMITERS}
     # Each line, split so that it has two numbers if it can, or else one.
     best = [max(ways, key=_numbers) for ways in zip(*splits.values(), strict=True)]
