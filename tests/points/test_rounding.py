@@ -89,6 +89,10 @@ def test_each_coordinate_has_its_own_step():
     pairs = repeats(sl.from_lonlat(lon, lat))
     assert explains_repeats(lon, lat, (0.1, 10), pairs)
     assert not explains_repeats(lon, lat, (0.1, 0.1), pairs)
+    # No cells touch here, so only their area says whether one repeat is likely.
+    lon, lat = np.r_[0, 0:300:3], np.zeros(101)
+    assert explains_repeats(lon, lat, (0.1, 10), np.array([[0, 1]]))
+    assert not explains_repeats(lon, lat, (0.1, 0.1), np.array([[0, 1]]))
 
 
 def explained(x, step, duplicates=0):

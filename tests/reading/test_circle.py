@@ -143,6 +143,14 @@ def test_the_advised_jitter_is_not_refused_on_the_sphere(step):
     assert f"within {step}° by {step}°" in found.description and len(found.x) == 2000
 
 
+def test_each_column_has_its_own_grid():
+    lon, lat = RNG.integers(0, 36, 50) * 10, RNG.integers(-800, 800, 50) / 10
+    found = sl.read_catalogue(
+        pd.DataFrame({"lon": lon, "lat": lat}), jitter=True, rng=1
+    )
+    np.testing.assert_allclose(found.x, sl.jitter(lon, lat, (10, 0.1), rng=1))
+
+
 def test_the_advice_allows_for_duplicate_records():
     frame = pd.DataFrame(RNG.integers(-80, 80, (60, 2)), columns=["lon", "lat"])
     twice = pd.concat([frame, frame])
