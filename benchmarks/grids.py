@@ -13,7 +13,9 @@ import stereolib as sl
 from stereolib._support.streams import stream
 
 LEVEL = 0.05
-REPLICATES = {100: 10_000, 40_000: 1000}
+REPLICATES = {100: 4000, 40_000: 1000}
+POISSON = sl.Poisson()  # the command line's test on a circle
+WEIGHTS = POISSON.coefficients(np.arange(1, 40), q=1)  # each is half of the last
 #: The step and offset in the column's unit, the length of a turn, and the dimension.
 GRIDS = {
     "10°": (10, 0, 360, 1),
@@ -34,21 +36,39 @@ def rounded(grid: str, n: int, rng: np.random.Generator) -> pd.DataFrame:
     return ((table - offset) / step).round() * step + offset
 
 
-def rates(grid: str, n: int) -> np.ndarray:
+def poisson_statistic(angles: np.ndarray) -> float:
+    """`sl.statistic` for angles in radians, by Fourier series: linear in n."""
+    turns, power, total = np.exp(1j * angles), np.ones(len(angles), complex), 0.0
+    for weight in WEIGHTS:
+        power *= turns
+        total += weight * (abs(power.sum()) ** 2 / len(angles) - 1)
+    return total
+
+
+def rates(grid: str, n: int) -> list[float]:
     """How often: the reader cautions; the test rejects as written, and jittered."""
     _, _, turn, q = GRIDS[grid]
     period, rng = None if turn == 360 else turn, stream(1, "grids", grid, n)
-    kernel = sl.Poisson(0.5) if q == 1 else sl.Stereographic()
-    rejects = sl.simulate.KernelRule(kernel, n, q, rng=rng)
-    outcomes = []
-    for _ in range(REPLICATES[n]):
+    kernel = POISSON if q == 1 else sl.Stereographic()
+    critical = sl.simulate.KernelRule(kernel, n, q, rng=rng).critical_value
+    cautioned, written, jittered = [], [], []
+    for replicate in range(REPLICATES[n]):
         table = rounded(grid, n, rng)
-        written = sl.read_catalogue(table, period=period)
-        jittered = sl.read_catalogue(table, period=period, jitter=True, rng=rng)
-        cautioned = any("--jitter" in note for note in written.notes)
-        plain = rejects(written.x) if q == 1 else np.nan  # repeats are refused on S²
-        outcomes.append([cautioned, plain, rejects(jittered.x)])
-    return np.mean(outcomes, axis=0)
+        if replicate < 100:
+            notes = sl.read_catalogue(table, period=period).notes
+            cautioned.append(any("--jitter with a seed" in note for note in notes))
+        x = sl.read_catalogue(table, period=period, jitter=True, rng=rng).x
+        if q == 2:  # as written, the repeats are refused
+            written.append(np.nan)
+            jittered.append(sl.statistic(x, kernel) > critical)
+            continue
+        value = poisson_statistic(np.arctan2(x[:, 1], x[:, 0]))
+        if replicate == 0:
+            np.testing.assert_allclose(value, sl.statistic(x, kernel), atol=1e-6)
+        jittered.append(value > critical)
+        angles = table["angle"].to_numpy() * 2 * np.pi / turn
+        written.append(poisson_statistic(angles) > critical)
+    return [float(np.mean(each)) for each in (cautioned, written, jittered)]
 
 
 def main() -> int:
