@@ -40,7 +40,9 @@ def _usual_step(values: Floats, some: Floats) -> float:
             if _whole_steps(some, min(step, 1), error):
                 return min(step, 1)
         elif _whole_steps(some - some[0], step, error):
-            parts = np.array_split(values, 1 + len(values) // 2**15)
+            # The finest step is too small to be worth a pass over every value.
+            whole = some if step == _STEPS[-1] else values
+            parts = np.array_split(whole, 1 + len(whole) // 2**15)
             if all(_whole_steps(part - some[0], step, error) for part in parts):
                 return step
     return 0.0
