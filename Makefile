@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 BUILT := _build/.built
 SOURCES := _config.yml _toc.yml $(shell find book docs stereolib -type f ! -name '*.pyc' ! -name '*.nb[ic]' ! -name '* *')
 
-.PHONY: book pdf test lab bench accuracy reproduce clean
+.PHONY: book pdf test quick lint test-book test-package lab bench accuracy reproduce clean
 
 book: $(ENV)
 	rm -f $(BUILT)
@@ -20,12 +20,23 @@ pdf: $(BUILT)
 $(BUILT): $(ENV) $(SOURCES)
 	$(MAKE) book
 
-test: $(ENV)
+# The book and the package's tests each leave a core idle, so they run side by side.
+test: lint
+	$(MAKE) --jobs=2 test-book test-package
+
+quick: lint
+	"$(BIN)/pytest" -n auto --ignore tests/book -m "not slow"
+
+lint: $(ENV)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
-	$(MAKE) book
-	"$(BIN)/pytest"
+
+test-book: book
+	"$(BIN)/pytest" -n 2 --dist loadfile tests/book
+
+test-package: $(ENV)
+	"$(BIN)/pytest" --ignore tests/book
 	"$(BIN)/stereolib" reproduce --check
 
 lab: $(ENV)
@@ -34,14 +45,18 @@ lab: $(ENV)
 
 bench: $(ENV)
 	"$(BIN)/python" -m benchmarks.speed
+	"$(BIN)/python" -m benchmarks.plain_loop
 	"$(BIN)/python" -m benchmarks.scaling $(PLOT)
 	"$(BIN)/python" -m benchmarks.reading
 	"$(BIN)/python" -m benchmarks.tree speed file
+	"$(BIN)/python" -m benchmarks.masks speed
 
 accuracy: $(ENV)
 	"$(BIN)/python" -m benchmarks.size
 	"$(BIN)/python" -m benchmarks.nulls
 	"$(BIN)/python" -m benchmarks.tree error
+	"$(BIN)/python" -m benchmarks.masks error
+	"$(BIN)/python" -m benchmarks.permutations
 
 reproduce: $(ENV)
 	"$(BIN)/stereolib" reproduce

@@ -1,4 +1,4 @@
-"""Uniform samples of up to ten million points on S², for the book's limit law.
+"""Uniform samples of up to ten million points on S², for the book's normal limit.
 
 Each statistic is added to the file as soon as it is known, and a stopped run carries on
 from there. Remove the file to start afresh.

@@ -114,11 +114,7 @@ def sizes(name: str, kernel: sl.Kernel, n: int, ratio: int, seed: int) -> Floats
     pool = POOL[name](n * (1 + ratio), rng=stream(seed, name, n, ratio))
     null = Pool((kernel,), pool[:n], pool[n:]).permuted(PERMUTATIONS, seed)[:, 0]
     found, null = approximate(kernel, pool, n, RESAMPLES, seed), np.sort(null)[::-1]
-
-    def pvalue(value: float) -> float:
-        return comparison.finite_sample(found, value, seed)["pvalue"]
-
-    rejected = [bisect.bisect_right(null, level, key=pvalue) for level in LEVELS]
+    rejected = [bisect.bisect_right(null, level, key=found.sf) for level in LEVELS]
     return np.array([*np.divide(rejected, null.size), comparison.is_accurate(found, n)])
 
 

@@ -49,9 +49,9 @@ def sizes(kernels: list[sl.Kernel], n: int, q: int) -> tuple[str, np.ndarray]:
     rng, rates = stream(1, "size", n, q), []
     null = sl.simulate.null_statistics(kernels, n, q, REPLICATES, rng=rng)
     for kernel, values in zip(kernels, null.T, strict=True):
-        method, law = choose("auto", kernel, n, q)
-        if law:
-            rates.append((values > law.isf(LEVELS)[:, None]).mean(axis=1))
+        method, null = choose("auto", kernel, n, q)
+        if null:
+            rates.append((values > null.isf(LEVELS)[:, None]).mean(axis=1))
             continue
         # Size is an average over the test's own 9,999 replicates, so redraw them often.
         pvalues = []
@@ -83,7 +83,7 @@ def stereographic() -> bool:
 
 
 def at_the_least_n(kernels: list[sl.Kernel]) -> bool:
-    """Where `auto` first takes the limit law, which is its hardest case."""
+    """Where `auto` first takes the asymptotic distribution: its hardest case."""
     print("\n| Kernel | q | n | 10% | 5% | 1% |\n|:--|--:|--:|--:|--:|--:|")
     passed = True
     for kernel in kernels:

@@ -57,6 +57,23 @@ def python():
     return run
 
 
+@pytest.fixture
+def lend_compiled_code():
+    """Give a copy of the package this one's compiled code, to spare half a minute.
+
+    The cache is keyed on the source, so a copy that differs still compiles its own.
+    """
+
+    def lend(copy):
+        package = Path(__file__).parents[1] / "stereolib"
+        for file in package.rglob("*.nb[ic]"):
+            target = copy / file.relative_to(package)
+            target.parent.mkdir(exist_ok=True)
+            shutil.copy(file, target)
+
+    return lend
+
+
 @pytest.fixture(scope="session")
 def client():
     """A Dask cluster of two worker processes, on loopback."""

@@ -53,6 +53,7 @@ def test_rayleigh_against_its_non_central_chi_square():
     assert power == pytest.approx(exact, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [2, 3])
 def test_sample_size_is_the_least_and_delivers(q):
     kernel = sl.Stereographic()

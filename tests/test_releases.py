@@ -12,10 +12,16 @@ import numpy as np
 import pytest
 
 import stereolib as sl
-from stereolib._cli import reproduce, run_test
+from stereolib._cli import compare, reproduce, run_test
 
 RELEASED = Path(__file__).parent / "data" / "released"
-INTERFACE = (RELEASED / "interface.txt").read_text().splitlines()
+INTERFACE = sorted(
+    {
+        line
+        for release in ("619b1bf", "a2c8203")
+        for line in (RELEASED / f"interface_{release}.txt").read_text().splitlines()
+    }
+)
 COMMANDS = [line for line in INTERFACE if line.startswith("stereolib ")]
 NAMES = [line for line in INTERFACE if line.startswith("stereolib.")]
 
@@ -39,11 +45,14 @@ def test_names_and_arguments(line):
     if not bracket:
         return
     old, new = signature(bracket + rest).parameters, inspect.signature(found).parameters
-    for place, was in enumerate(old.values()):
+    for position, was in enumerate(old.values()):
+        if was.name == "options":  # those of read_catalogue, which are now spelled out
+            assert set(inspect.signature(sl.read_catalogue).parameters) <= set(new)
+            continue
         now = new[was.name]
         assert now.kind == was.kind
         if was.kind == was.POSITIONAL_OR_KEYWORD:
-            assert list(new).index(was.name) == place
+            assert list(new).index(was.name) == position
         if was.default not in (was.empty, ...):
             assert now.default == was.default
     for added in set(new) - set(old):
@@ -63,11 +72,16 @@ def test_attributes_of_rules():
 def test_flags(line):
     _, command, *words = line.split()
     parser = argparse.ArgumentParser(allow_abbrev=False, exit_on_error=False)
-    {"test": run_test, "reproduce": reproduce}[command].add_arguments(parser)
-    file = ["points.csv"] if command == "test" else []
-    assert parser.parse_known_args([*file, *words])[1] == []
+    module, files = {
+        "test": (run_test, ["a.csv"]),
+        "compare": (compare, ["a.csv", "b.csv"]),
+        "reproduce": (reproduce, []),
+    }[command]
+    module.add_arguments(parser)
+    assert parser.parse_known_args([*files, *words])[1] == []
 
 
+@pytest.mark.slow
 def test_a_half_finished_folder_resumes_to_the_releases_counts(tmp_path):
     folder = shutil.copytree(RELEASED / "half_finished", tmp_path / "results")
     [first] = json.loads((folder / "uad.json").read_text())["runs"]

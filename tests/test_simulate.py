@@ -34,6 +34,7 @@ def test_every_kind_of_test_holds_its_level():
         assert found.standard_error == pytest.approx(np.sqrt(0.05 * 0.95 / 20_000), 0.1)
 
 
+@pytest.mark.slow
 def test_counts_depend_on_seed_and_cell_alone(client):
     tests = {
         "fixed": sl.Rayleigh(),
@@ -105,6 +106,7 @@ def test_a_rule_decides_as_its_function_does(level):
         assert rule(30, 2, level=level, **options)(x).tolist() == expected
 
 
+@pytest.mark.slow
 def test_a_run_outlives_all_its_workers(tmp_path):
     from distributed import Client, LocalCluster
 

@@ -48,12 +48,26 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: python -m pip install --editable ".[plot,dask,formats]"
-      - run: python -m pip install pytest hypothesis mpmath pandas hatchling
-      - run: python -m pytest --ignore-glob "tests/test_book*.py"
+      - run: python -m pip install pytest hypothesis mpmath numpydoc hatchling
+      - run: python -m pytest --ignore tests/book
+
+  lowest: # every dependency at the oldest version that pyproject.toml allows
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: uv pip install --system --resolution lowest-direct -e ".[plot,dask,formats]"
+      - run: uv pip install --system pytest hypothesis mpmath numpydoc hatchling
+      - run: python -m pytest --ignore tests/book
 
   release:
     if: github.ref_type == 'tag'
-    needs: [test, package]
+    needs: [test, package, lowest]
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7

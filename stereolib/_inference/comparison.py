@@ -59,7 +59,7 @@ def compare(
     if approximations:
         values = difference(tuple(approximations), x, y).tolist()
         for (kernel, found), value in zip(approximations.items(), values, strict=True):
-            outcomes[kernel] = finite_sample(found, value, seed)
+            outcomes[kernel] = _finite_sample(found, value, seed)
     if rest := tuple(kernel for kernel in methods if kernel not in outcomes):
         cost = permutation_cost(rest, len(x), len(y), x.shape[1] - 1, n_resamples)
         if auto and cost > QUICK * len(rest):
@@ -96,18 +96,12 @@ def _approximation(
     return found
 
 
-def finite_sample(found: Approximation, value: float, seed: int) -> Outcome:
-    """The p-value of D = `value`, by the finite-sample approximation."""
-    series, draws = found.series, found.draws
-    distribution = AsymptoticDistribution("D", series, 0.0)
+def _finite_sample(found: Approximation, value: float, seed: int) -> Outcome:
+    tail, draws = found.sf(value), found.draws
     if draws is None:
-        return from_tail(value, distribution.sf(value), "finite-n") | {_NULL: series}
-    # Given what the closest pairs add, the tail of the rest is computed, not drawn.
-    step = series.scale / 100
-    steps, counts = np.unique(np.round((value - draws) / step), return_counts=True)
-    count = np.sum(counts * distribution.sf(steps * step))
-    draws = draws + series.sample(draws.size, stream(seed, "series"))
-    return from_count(value, count, draws.size, "finite-n") | {_NULL: draws}
+        return from_tail(value, tail, "finite-n") | {_NULL: found.series}
+    draws = draws + found.series.sample(draws.size, stream(seed, "series"))
+    return from_count(value, tail * draws.size, draws.size, "finite-n") | {_NULL: draws}
 
 
 def _permutation(

@@ -32,17 +32,54 @@ from .pieces import Pieces, approximate
 class Projected(Classical):
     """A projected kernel, given by its measure W."""
 
-    _at_zero: ClassVar[float]  # ψ(0), as published
+    at_zero: ClassVar[float]  # ψ(0), as published
 
     @abstractmethod
-    def _mean_measure(self, theta: Floats, q: int) -> Floats:
-        """E W[-Rc, Rc]."""
+    def covered(self, theta: Floats, q: int) -> Floats:
+        """Give E W[-Rc, Rc], which is -2π times the derivative of ψ.
 
-    def _caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
-        """W as masses on the radii of caps, fine enough to integrate to this degree.
+        Parameters
+        ----------
+        theta : ndarray
+            Angles in radians, in one dimension.
+        q : int
+            The dimension of the sphere.
+
+        Returns
+        -------
+        ndarray
+            The mean W-measure of the heights that are covered, at each angle.
+
+        Examples
+        --------
+        >>> ProjectedCvM().covered(np.array([0.0]), 2).round(4)
+        array([0.7854])
+        """
+
+    def caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
+        """Give W as masses on the radii of caps.
 
         W is symmetric, so radii up to π/2 suffice. By default it is the distribution
         of the angle between uniform points.
+
+        Parameters
+        ----------
+        q : int
+            The dimension of the sphere.
+        degree : int
+            The highest degree of polynomial that the masses must integrate.
+
+        Returns
+        -------
+        radii : ndarray
+            In radians.
+        mass : ndarray
+            At each radius.
+
+        Examples
+        --------
+        >>> ProjectedRothman(1 / 2).caps(2, 8)
+        (array([1.5707...]), array([1.]))
         """
         return gegenbauer.angle_nodes(np.linspace(0, np.pi / 2, degree // 4 + 1), q)
 
@@ -59,9 +96,9 @@ class Projected(Classical):
         """ψ, as the integral of its derivative."""
 
         def slope(theta: Floats) -> Floats:
-            return -self._mean_measure(theta, q) / (2 * np.pi)
+            return -self.covered(theta, q) / (2 * np.pi)
 
-        return approximate(slope, repr(self), count=32).integral(self._at_zero)
+        return approximate(slope, repr(self), count=32).integral(self.at_zero)
 
     @cache_built_in
     def _log_weights_to(self, degree: int, q: int) -> Floats:
@@ -70,7 +107,7 @@ class Projected(Classical):
         For radius φ those are (sin^q φ P_{k-1}(cos φ) / (q B(1/2, q/2)))², where the
         polynomial is that of S^(q+2).
         """
-        radii, mass = self._caps(q, degree)
+        radii, mass = self.caps(q, degree)
         start = np.sqrt(mass) * np.sin(radii) ** q / (q * special.beta(0.5, q / 2))
         terms = gegenbauer.orthonormal(np.cos(radii), q + 2, degree - 1, start)
         squares = np.array([np.sum(term**2) for term in terms])
@@ -126,12 +163,12 @@ class ProjectedCvM(Projected):
     True
     """
 
-    _at_zero = 1 / 2
+    at_zero = 1 / 2
 
     def pair_mean(self, q: int) -> float:
         return 1 / 3
 
-    def _mean_measure(self, theta: Floats, q: int) -> Floats:
+    def covered(self, theta: Floats, q: int) -> Floats:
         areas, weights = _cap_areas(theta, q)
         return np.sum((1 - 2 * areas) * weights, axis=1)
 
@@ -163,17 +200,17 @@ class ProjectedAD(Projected):
     True
     """
 
-    _at_zero = 0.0
+    at_zero = 0.0
 
     def pair_mean(self, q: int) -> float:
         return -1.0
 
-    def _mean_measure(self, theta: Floats, q: int) -> Floats:
+    def covered(self, theta: Floats, q: int) -> Floats:
         areas, weights = _cap_areas(theta, q)
         return np.sum(-2 * special.logit(areas) * weights, axis=1)
 
-    def _caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
-        radii, mass = super()._caps(q, degree)
+    def caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
+        radii, mass = super().caps(q, degree)
         area = _cap_area(np.sin(radii / 2) ** 2, q)
         return radii, mass / np.maximum(area * (1 - area), 1e-250)
 
@@ -212,7 +249,7 @@ class ProjectedRothman(Projected):
     """
 
     t: Annotated[float, "from 0.0001 to 0.9999"] = 1 / 3
-    _at_zero = 1 / 2
+    at_zero = 1 / 2
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "t", real("t", self.t, 1e-4, 1 - 1e-4))
@@ -224,11 +261,11 @@ class ProjectedRothman(Projected):
         haversine = special.betaincinv(q / 2, q / 2, min(self.t, 1 - self.t))
         return 2 * math.asin(math.sqrt(haversine))
 
-    def _mean_measure(self, theta: Floats, q: int) -> Floats:
+    def covered(self, theta: Floats, q: int) -> Floats:
         # P(R > cos(radius)/c), and c² - cos²(radius) is a product of two sines.
         radius, half = self._radius(q), theta / 2
         rest = np.sin(radius + half) * np.sin(radius - half) / np.cos(half) ** 2
         return np.where(half < radius, np.abs(rest) ** ((q - 1) / 2), 0.0)
 
-    def _caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
+    def caps(self, q: int, degree: int) -> tuple[Floats, Floats]:
         return np.array([self._radius(q)]), np.ones(1)

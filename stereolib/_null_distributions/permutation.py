@@ -14,6 +14,7 @@ it, and docs/accuracy.md compares it with true permutations.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +26,7 @@ from .._sums.terms import centred_psi
 from .._support.streams import block_sizes, stream
 from .._support.threads import run_tasks
 from .._support.types import Floats, Integers
+from .asymptotic import AsymptoticDistribution
 from .series import Series
 
 SUBSAMPLE, EIGENVALUES, CLOSEST = 2000, 100, 1000
@@ -36,6 +38,19 @@ class Approximation:
     draws: Floats | None  # of part 2, if the kernel needs it
     #: Up to 1 if the points share the variance evenly, and k if one in k has it all.
     unevenness: float
+
+    @cached_property
+    def _distribution(self) -> AsymptoticDistribution:
+        return AsymptoticDistribution("parts 1 and 3", self.series, 0.0)
+
+    def sf(self, value: float) -> float:
+        """P(D > value). Given each draw of part 2, the others' tail is computed."""
+        if self.draws is None:
+            return self._distribution.sf(value)
+        step = self.series.scale / 50  # draws this close share one computation
+        rest = np.round((value - self.draws) / step)
+        steps, counts = np.unique(rest, return_counts=True)
+        return np.average(self._distribution.sf(steps * step), weights=counts)
 
 
 def _coefficients(n: int, m: int) -> tuple[Floats, Floats]:

@@ -151,10 +151,13 @@ def test_the_book_extra_covers_every_import(folder):
 
 
 @pytest.mark.parametrize("name", ["geometry", "misprints"])
-def test_notebook_runs_against_the_offered_wheel(folder, name, monkeypatch):
+def test_notebook_runs_against_the_offered_wheel(
+    folder, name, monkeypatch, lend_compiled_code
+):
     package = folder.parent / "installed"
     with zipfile.ZipFile(folder / WHEEL) as wheel:
         wheel.extractall(package)
+    lend_compiled_code(package / "stereolib")
     monkeypatch.setenv("PYTHONPATH", str(package))
     notebook = nbformat.read(folder / f"{name}.ipynb", 4)
     notebook.cells.append(nbformat.v4.new_code_cell("print(sl.__file__)"))

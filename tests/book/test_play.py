@@ -140,7 +140,7 @@ def test_a_finger_on_the_curve_scrolls_the_page(figure):
     live.page.wait_for_function(f"scrollY > {before}")
 
 
-def test_the_weights_and_the_null_law(figure, hand):
+def test_the_weights_and_the_null_distribution(figure, hand):
     live = figure("null-distribution")
     a, truncation = slide(live, "a", hand, 0.25), slide(live, "K", hand, 0.7)
     kernel = sl.Stereographic(a, int(truncation))

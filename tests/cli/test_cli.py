@@ -132,6 +132,7 @@ def test_plot(run, tmp_path, q, kernel):
     assert "$a^{$.csv" in picture.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_long_run_is_announced(run, monkeypatch):
     monkeypatch.setattr(answer, "LONG", 1e-9)
     assert (
@@ -238,6 +239,7 @@ CPUCodeLibrary._object_compiled_hook = lambda *_: signal.raise_signal(signal.SIG
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("when", [ON_IMPORT, ON_COMPILING], ids=["import", "compiling"])
 def test_ctrl_c_at_an_awkward_moment(tmp_path, when):
     prelude = "import signal, sys\nsignal.signal(2, signal.default_int_handler)" + when

@@ -1,4 +1,6 @@
+import contextlib
 import errno
+import io
 import json
 import os
 import shutil
@@ -12,6 +14,8 @@ import pytest
 from stereolib import experiments
 from stereolib._cli import main
 from stereolib.experiments.store import book_folder
+
+pytestmark = pytest.mark.slow
 
 FILES = ("uad.csv", "local_power.csv")
 
@@ -31,6 +35,14 @@ def trial(tmp_path_factory):
     return out
 
 
+@pytest.fixture(scope="module")
+def checked(trial):
+    """What a check of the unaltered trial says of each cell."""
+    with contextlib.redirect_stderr(io.StringIO()) as said:
+        assert main(["reproduce", "--check", "--out", str(trial)]) == 0
+    return said.getvalue().splitlines()
+
+
 @pytest.fixture
 def copy(trial, tmp_path):
     return shutil.copytree(trial, tmp_path / "copy")
@@ -48,20 +60,15 @@ def test_files_and_record(trial):
     assert run["hardware"]["threads"] == 1 and run["seconds"] > 0
 
 
-def test_two_threads_give_the_same_counts(trial, tmp_path):
-    assert reproduce(tmp_path, "--threads", "2") == 0
-    assert contents(tmp_path) == contents(trial)
-
-
 def test_dask_gives_the_same_counts(trial, tmp_path, client):
     assert reproduce(tmp_path, "--scheduler", client.scheduler.address) == 0
     assert contents(tmp_path) == contents(trial)
 
 
-def test_a_killed_run_resumes_to_the_same_counts(trial, tmp_path):
+def test_a_killed_run_on_two_threads_resumes_to_the_same_counts(trial, tmp_path):
     command = [sys.executable, "-m", "stereolib", "reproduce", "--replicates", "20"]
     with subprocess.Popen(
-        [*command, "--out", tmp_path], stderr=subprocess.PIPE
+        [*command, "--threads", "2", "--out", tmp_path], stderr=subprocess.PIPE
     ) as process:
         assert b"left" in next(
             line for line in process.stderr if line.startswith(b"[40/")
@@ -69,7 +76,7 @@ def test_a_killed_run_resumes_to_the_same_counts(trial, tmp_path):
         process.kill()
     assert 0 < len(experiments.stored_counts("local-power", tmp_path)) < 2340
     assert "lacks" in experiments.check(tmp_path, "local-power")[0]
-    assert reproduce(tmp_path) == 0
+    assert reproduce(tmp_path, "--threads", "2") == 0
     assert contents(tmp_path) == contents(trial)
     assert len(experiments.stored_record("local-power", tmp_path)["runs"]) == 2
 
@@ -79,15 +86,16 @@ def test_a_killed_run_resumes_to_the_same_counts(trial, tmp_path):
     [("uad", t) for t in ("stereo_1", "poisson_kfold", "stereo_adaptive")]
     + [("local_power", "bingham")],
 )
-def test_check_fails_when_a_sampled_count_is_altered(copy, capsys, name, test):
-    assert main(["reproduce", "--check", "--out", str(copy)]) == 0
-    line = next(x for x in capsys.readouterr().err.splitlines() if x.startswith(name))
+def test_check_fails_when_a_sampled_count_is_altered(copy, checked, capsys, name, test):
+    line = next(line for line in checked if line.startswith(name))
     cell = ",".join(word.split("=")[1] for word in line.split(":")[0].split()[1:])
     path = copy / f"{name}.csv"
     row = next(r for r in path.read_text().split() if r.startswith(f"{cell},{test},"))
     altered = (int(row.split(",")[-2]) + 1) % 21
     path.write_text(path.read_text().replace(row, f"{cell},{test},{altered},20"))
-    assert main(["reproduce", "--check", "--out", str(copy)]) == 1
+    assert (
+        main(["reproduce", name.replace("_", "-"), "--check", "--out", str(copy)]) == 1
+    )
     assert f"{test}: stored {altered}" in capsys.readouterr().out
 
 

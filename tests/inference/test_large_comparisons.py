@@ -36,6 +36,7 @@ def small_subsample(monkeypatch):
     monkeypatch.setattr(permutation, "SUBSAMPLE", 700)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", [A0, A1, sl.Ajne(), sl.Bingham()], ids=repr)
 def test_the_tree_gives_the_statistic_of_the_permutation_test(kernel):
     x, y = GROUND.sample(12_500, rng=1), GROUND.sample(13_000, rng=2)
@@ -60,6 +61,7 @@ def test_triangles_are_counted_once():
     assert permutation._triangles(pairs, h) == 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pool", "n", "kernel"),
     [
@@ -78,12 +80,11 @@ def test_its_tails_are_those_of_true_permutations(pool, n, kernel):
     null = Pool((kernel,), pool[:n], pool[n:]).permuted(count, 1)[:, 0]
     found = permutation.approximate(kernel, pool, n, 9999, 2)
     for level, aim in ((0.1, 0.007), (0.05, 0.005), (0.01, 0.003)):
-        pvalue = comparison.finite_sample(found, np.quantile(null, 1 - level), 3)[
-            "pvalue"
-        ]
+        pvalue = found.sf(np.quantile(null, 1 - level))
         assert abs(pvalue - level) < aim + 3 * np.sqrt(level * (1 - level) / count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", [A0, A1, sl.Softmax(3000)], ids=repr)
 def test_the_shells_give_the_variance_and_skewness(kernel, small_subsample):
     pool, n = GROUND.sample(12_000, rng=1), 100
@@ -97,6 +98,7 @@ def test_the_shells_give_the_variance_and_skewness(kernel, small_subsample):
     assert np.abs(error / np.quantile(null, quantiles)).max() < 3 * 0.03
 
 
+@pytest.mark.slow
 def test_a_cluster_that_the_subsample_misses_keeps_its_skewness(small_subsample):
     pool = clusters(20_000, 1, 0.01, 1e-7)
     null = Pool((A0,), pool[:1000], pool[1000:]).permuted(2000, 1)[:, 0]
@@ -125,6 +127,7 @@ def test_auto_permutes_while_that_is_quick_and_then_approximates():
     assert pickle.loads(pickle.dumps(large)) == large
 
 
+@pytest.mark.slow
 def test_the_influential_pair_of_a_large_sample_has_the_tests_random_points():
     x = GROUND.sample(12_000, rng=1)
     x[[5, 9000]] = sl.from_lonlat([10, 10], [-40, -40 + 1e-5])

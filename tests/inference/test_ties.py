@@ -83,7 +83,8 @@ def test_points_just_too_far_apart_to_be_ties_are_kept():
     assert sl.uniformity_test(x, ties="drop", n_resamples=9).dropped == (1,)
 
 
-def test_repeats_are_found_in_both_halves_of_a_million_rows():
+@pytest.mark.slow
+def test_repeats_are_found_among_a_million_rows():
     x = sl.sample.uniform(10**6 + 1, 2, rng=1)
     x[-100:] = x[:100]
     with pytest.warns(sl.TiesWarning):

@@ -114,7 +114,7 @@ def test_pvalues_are_uniform_under_the_null(test):
 
 
 def test_a_sky_that_evens_out_the_exposure_is_found():
-    """The plain statistic, simulated under the exposure, is blind to this one."""
+    """The plain statistic, simulated under the exposure, has no power against it."""
     x = sl.exposure.band(-90, 23).sample(900, rng=1)
     options = {"exposure": GROUND, "n_resamples": 199, "rng": 2}
     assert sl.uniformity_test(x, TRUNCATED, **options).pvalue < 1e-4
@@ -140,7 +140,7 @@ def test_a_flat_exposure_gives_the_plain_statistic():
 @pytest.mark.parametrize(
     "kernel", [TRUNCATED, sl.Bingham(), sl.Sobolev([1, -0.5])], ids=repr
 )
-def test_the_limit_law_is_that_of_the_permutations(kernel):
+def test_the_asymptotic_distribution_is_that_of_the_permutations(kernel):
     x, y = GROUND.sample(1500, rng=1), GROUND.sample(8000, rng=2)
     limit = sl.uniformity_test(x, kernel, exposure=y)
     exact = sl.uniformity_test(x, kernel, exposure=y, method="monte-carlo", rng=3)
@@ -154,7 +154,7 @@ def test_the_limit_law_is_that_of_the_permutations(kernel):
     assert pickle.loads(pickle.dumps(limit)) == limit
 
 
-def test_auto_takes_the_limit_law_only_where_it_was_measured():
+def test_auto_takes_the_asymptotic_distribution_only_where_it_was_measured():
     def method(x, kernel=TRUNCATED, exposure=GROUND):
         return sl.uniformity_test(
             x, kernel, exposure=exposure, n_resamples=9, rng=1

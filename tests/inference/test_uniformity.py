@@ -31,6 +31,7 @@ def test_auto_says_what_it_chose(kernel, n, q, method):
     assert 0 < result.pvalue <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "q"), [(100, 2), (100, 3), (100, 5), (100, 767)])
 def test_true_size_of_the_finite_n_method(n, q):
     kernels, replicates = [sl.Stereographic(a) for a in (-1, 0, 1)], 40_000
@@ -51,7 +52,7 @@ def test_monte_carlo_pvalues_are_exactly_uniform():
     assert stats.chisquare(counts).pvalue > 1e-4
 
 
-def test_simulating_in_the_samples_own_span_keeps_the_law():
+def test_simulating_in_the_samples_own_span_keeps_the_distribution():
     kernels = [sl.Stereographic(0.5), sl.Bingham()]
     short = sl.simulate.null_statistics(kernels, 6, 8, 50_000, rng=1)
     direct = sl.statistic(sl.sample.uniform(6, 8, size=50_000, rng=2), kernels)
@@ -98,7 +99,7 @@ def test_bad_options(options, message):
 @pytest.mark.parametrize(
     ("kernel", "q"), [(sl.Softmax(10), 5), (sl.Sobolev([1, 0] * 5), 5)]
 )
-def test_the_limit_law_waits_until_single_pairs_add_little(kernel, q):
+def test_the_asymptotic_distribution_waits_until_single_pairs_add_little(kernel, q):
     """The first case is decided by the skewness, and the second by the kurtosis."""
     theta = np.linspace(0, np.pi, 100_001)
     y, mass = kernel(theta, q) - kernel.weights(0, q), np.sin(theta) ** (q - 1)

@@ -14,10 +14,10 @@ def test_reference_tails(reference):
     rows = reference("limit_law.csv")
     assert min(row["sf"] for row in rows) < 1e-51
     for row in rows:
-        law = sl.null_distribution(
+        null = sl.null_distribution(
             sl.Stereographic(row["a"], row["truncation"]), row["q"]
         )
-        assert law.sf(row["x"]) == pytest.approx(row["sf"], rel=1e-5, abs=0)
+        assert null.sf(row["x"]) == pytest.approx(row["sf"], rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -31,17 +31,17 @@ def test_reference_tails(reference):
         (sl.Bingham(), 2, [7, 30], stats.ncx2(5, 30)),
     ],
 )
-def test_laws_with_a_closed_form(kernel, q, xi, exact):
-    law, x = sl.null_distribution(kernel, q, noncentrality=xi), exact.isf(TAILS)
+def test_distributions_with_a_closed_form(kernel, q, xi, exact):
+    null, x = sl.null_distribution(kernel, q, noncentrality=xi), exact.isf(TAILS)
     for method in ("sf", "cdf", "pdf"):
         np.testing.assert_allclose(
-            getattr(law, method)(x), getattr(exact, method)(x), 1e-8
+            getattr(null, method)(x), getattr(exact, method)(x), 1e-8
         )
-    np.testing.assert_allclose(law.isf(TAILS), x, 1e-9)
-    np.testing.assert_allclose(law.ppf([1e-4, 0.3]), exact.ppf([1e-4, 0.3]), 1e-8)
+    np.testing.assert_allclose(null.isf(TAILS), x, 1e-9)
+    np.testing.assert_allclose(null.ppf([1e-4, 0.3]), exact.ppf([1e-4, 0.3]), 1e-8)
 
 
-def test_negative_weights_mirror_the_law():
+def test_negative_weights_mirror_the_distribution():
     up, down = (sl.null_distribution(sl.Sobolev([s, s / 2]), 2) for s in (1, -1))
     x = np.linspace(-6, 80, 50)
     np.testing.assert_allclose(down.cdf(-x), up.sf(x), 1e-10)
@@ -80,20 +80,20 @@ LAWS += [
 
 
 @pytest.mark.parametrize(("kernel", "q", "n"), LAWS, ids=str)
-def test_every_law_is_a_distribution(kernel, q, n):
-    law = sl.null_distribution(kernel, q, n)
-    low, high = law.ppf([0.25, 0.75])
+def test_tails_quantiles_and_density_agree(kernel, q, n):
+    null = sl.null_distribution(kernel, q, n)
+    low, high = null.ppf([0.25, 0.75])
     x = (low + high) / 2 + (high - low) * np.sinh(np.linspace(-16, 16, 4001))
-    sf = law.sf(np.r_[-np.inf, -1e305, x, 1e305, np.inf])
+    sf = null.sf(np.r_[-np.inf, -1e305, x, 1e305, np.inf])
     assert (sf[0], sf[-1]) == (1, 0)
     assert np.all(np.diff(sf) <= 0)
-    assert np.all(law.pdf(x) >= 0)
-    np.testing.assert_allclose(law.sf(law.isf(TAILS)), TAILS, 1e-7)
+    assert np.all(null.pdf(x) >= 0)
+    np.testing.assert_allclose(null.sf(null.isf(TAILS)), TAILS, 1e-7)
     # The density is the derivative everywhere, across the join to the far tail too.
-    x, step = law.isf(np.geomspace(1e-14, 0.9, 40)), 1e-6
+    x, step = null.isf(np.geomspace(1e-14, 0.9, 40)), 1e-6
     h = step * (np.abs(x) + high - low) / 10
     np.testing.assert_allclose(
-        (law.sf(x - h) - law.sf(x + h)) / (2 * h), law.pdf(x), 1e-3
+        (null.sf(x - h) - null.sf(x + h)) / (2 * h), null.pdf(x), 1e-3
     )
 
 
@@ -116,8 +116,10 @@ def test_finite_n_tends_to_the_limit(a, q):
 @pytest.mark.parametrize("n", [100, 3000, 10**5, 10**8])
 @pytest.mark.parametrize("q", [2, 3])
 def test_the_lower_tail_has_no_ripples(q, n):
-    law = sl.null_distribution(sl.Stereographic(), q, n)
-    logs = np.log(law.pdf(np.linspace(*law.ppf([0.01 if n == 100 else 1e-4, 0.5]), 40)))
+    null = sl.null_distribution(sl.Stereographic(), q, n)
+    logs = np.log(
+        null.pdf(np.linspace(*null.ppf([0.01 if n == 100 else 1e-4, 0.5]), 40))
+    )
     assert np.all(np.diff(logs, 2) < 0)
 
 
@@ -125,21 +127,21 @@ def test_the_lower_tail_has_no_ripples(q, n):
 def test_far_tail_on_the_sphere_is_one_pair(a):
     x = np.array([100, 1000, 1e6, 1e100])
     formula = 2 * 999 / 1000 * (1 + max(a, 0) ** 2) / x**2
-    law = sl.null_distribution(sl.Stereographic(a), 2, 1000)
+    null = sl.null_distribution(sl.Stereographic(a), 2, 1000)
     # The other pairs add a noise of variance v, and E (x - noise)⁻² ≈ (1 + 3v/x²)/x².
     # Cut off at the size of the one pair, they have v < 4 (1 + a²) log(nx/2).
     allowed = 3 * 4 * (1 + a**2) * np.log(1000 * x[:2] / 2) / x[:2] ** 2
-    excess = law.sf(x[:2]) / formula[:2] - 1
+    excess = null.sf(x[:2]) / formula[:2] - 1
     assert np.all((excess > 0) & (excess < allowed))
-    np.testing.assert_allclose(law.sf(x[2:]), formula[2:], 1e-4)
+    np.testing.assert_allclose(null.sf(x[2:]), formula[2:], 1e-4)
 
 
 @pytest.mark.parametrize("q", [2, 3, 4])
 @pytest.mark.parametrize(("a", "side"), [(-1, -1), (-1, 1), (0.5, 1)])
 def test_inversion_meets_the_single_pair_tail(q, a, side):
     kernel = sl.Stereographic(a)
-    law = sl.null_distribution(kernel, q, 50)
-    x = law.isf([1e-9]) if side > 0 else -law.ppf([1e-9])
+    null = sl.null_distribution(kernel, q, 50)
+    x = null.isf([1e-9]) if side > 0 else -null.ppf([1e-9])
     assert single_pair_tail(kernel, q, 50, x, side)[0] == pytest.approx(1e-9, 0.05, 0)
 
 
@@ -160,14 +162,14 @@ def test_refusals(call, message):
         call()
 
 
-def moments(law, orders):
+def moments(null, orders):
     z = np.linspace(-6, 6, 2401)
-    x = law.ppf(stats.norm.cdf(z))
+    x = null.ppf(stats.norm.cdf(z))
     return [np.average(x**order, weights=stats.norm.pdf(z)) for order in orders]
 
 
 @pytest.mark.parametrize("a", [-1, 0, 1])
-def test_the_finite_n_law_has_the_exact_second_and_third_moments(a):
+def test_the_finite_n_distribution_has_the_exact_second_and_third_moments(a):
     kernel, q, n, k = sl.Stereographic(a), 50, 30, np.arange(1, 60)
     theta = np.linspace(0.01, np.pi - 0.01, 20_001)
     y, mass = kernel(theta, q) - kernel.weights(0, q), np.sin(theta) ** (q - 1)

@@ -160,6 +160,7 @@ def test_no_square_matrix_is_made():
     assert peak < 10 * x.nbytes
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="x86 targets")
 @pytest.mark.parametrize(("features", "lanes"), [("+avx,+avx2,+fma", 8), ("", 4)])
 def test_narrower_vectors_give_the_same_values(python, features, lanes):

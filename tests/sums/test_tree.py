@@ -75,6 +75,7 @@ def test_and_so_for_other_smooth_kernels(name):
     assert_as_promised(SKIES[name](np.random.default_rng(2)), SMOOTH)
 
 
+@pytest.mark.slow
 def test_rough_kernels_and_series_keep_their_own_sums():
     others = [
         sl.ProjectedRothman(),
@@ -151,6 +152,7 @@ def test_threads_and_batches_change_no_bit():
         assert sl.statistic(x, THREE).tolist() == alone
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="needs x86")
 def test_with_the_narrower_vectors_that_arm_gets(python):
     code = f"""

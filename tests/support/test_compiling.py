@@ -10,6 +10,8 @@ import pytest
 
 import stereolib as sl
 
+pytestmark = pytest.mark.slow
+
 COMPILATIONS = """
 import sys
 from numba.core import event
@@ -44,20 +46,28 @@ def test_import_is_light_and_a_second_process_compiles_nothing(python, read_only
 @pytest.mark.skipif(sys.platform != "linux", reason="uses XDG_CACHE_HOME")
 def test_it_works_with_nowhere_to_cache(python, read_only):
     nowhere = {"XDG_CACHE_HOME": os.devnull, "NUMBA_CACHE_DIR": ""}
-    assert python(COMPILATIONS, read_only, **nowhere).split() == ["0", "0", "True"]
+    found = python(SAMPLE, read_only, **nowhere)
+    assert found.strip() == str(sl.sample.uniform(2, 2, rng=1).tolist())
 
 
-def test_a_change_to_the_vector_code_is_compiled_afresh(python, read_only):
+def test_a_change_to_the_vector_code_is_compiled_afresh(
+    python, tmp_path, lend_compiled_code
+):
     code = (
         "import stereolib as sl; print(sl.statistic([[1, 0], [0, 1]], sl.Softmax(1)))"
     )
-    cache = {"NUMBA_CACHE_DIR": str(read_only / "cache")}
-    before = float(python(code, read_only, **cache))
-    [simd] = read_only.rglob("simd.py")
+    before = sl.statistic([[1, 0], [0, 1]], sl.Softmax(1))  # so it is in the cache
+    ignore = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(
+        Path(sl.__file__).parent, tmp_path / "stereolib", ignore=ignore
+    )
+    lend_compiled_code(copy)
+    assert float(python(code, tmp_path)) == before
+    [simd] = copy.rglob("simd.py")
     source = simd.read_text("utf-8")
     simd.write_text(source.replace("series * _low", "2.0 * series * _low"), "utf-8")
     # One pair at a right angle, whose exp(-1) is now counted twice.
-    assert float(python(code, read_only, **cache)) - before == pytest.approx(1 / math.e)
+    assert float(python(code, tmp_path)) - before == pytest.approx(1 / math.e)
 
 
 SAMPLE = "import stereolib as sl; print(sl.sample.uniform(2, 2, rng=1).tolist())"

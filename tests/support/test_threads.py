@@ -26,6 +26,7 @@ def test_an_error_in_a_nested_task_is_the_one_raised():
         run_tasks(lambda i: run_tasks(lambda j: inner(100 * i + j), 100), 50)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 @pytest.mark.parametrize(
     "call",
@@ -116,6 +117,7 @@ def test_progress_is_shown_whichever_thread_makes_it(monkeypatch):
     assert "Simulating" in shown[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("warm", ["test()", ""], ids=["used before", "first use"])
 def test_a_thread_that_outlives_the_main_one_gets_its_answer(python, warm):
     code = f"""
