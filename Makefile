@@ -57,6 +57,7 @@ accuracy: $(ENV)
 	"$(BIN)/python" -m benchmarks.tree error
 	"$(BIN)/python" -m benchmarks.masks error
 	"$(BIN)/python" -m benchmarks.permutations
+	"$(BIN)/python" -m benchmarks.grids
 
 reproduce: $(ENV)
 	"$(BIN)/stereolib" reproduce
