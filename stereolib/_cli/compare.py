@@ -3,7 +3,6 @@
 import argparse
 
 from .._inference.hypothesis import NullHypothesis
-from .._points.points import Points
 from .._support.streams import entropy, stream
 from . import answer, exposures, reading
 from .report import Output
@@ -25,9 +24,8 @@ def run(options: argparse.Namespace) -> int:
             except ValueError as error:
                 raise ValueError(f"{path}: {error}") from None
             output.read(files[-1], f" from {path}")
-        data, owner = files[0], f" of {options.files[0]}"
-        first = Points(data.x, data.lines, data.noun, owner, frame=data.frame)
-        second = exposures.second_sample(data, files[1], options.files[1])
+        first = reading.as_points(files[0], f" of {options.files[0]}")
+        second = exposures.second_sample(files[0], files[1], options.files[1])
         axial = options.axial or any(data.axial for data in files)
         null = NullHypothesis(axial, second=second, two_samples=True)
         answer.answer(options, options.files, first, null, seed, output)

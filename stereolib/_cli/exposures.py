@@ -5,8 +5,6 @@ import operator
 from functools import reduce
 from pathlib import Path
 
-import numpy as np
-
 from .. import exposure
 from .._inference.hypothesis import NullHypothesis
 from .._points.coordinates import from_lonlat
@@ -74,16 +72,9 @@ def _random_points(path: str, options: argparse.Namespace, seed: int) -> Catalog
 
 
 def second_sample(first: Catalogue, second: Catalogue, path: str) -> Points:
-    """The points of the file `path`, in the coordinates of the first one."""
+    """The points of the file `path`, if they are in the frame of the first one."""
     _same_frame(first.frame, second.frame, path)
-    x, wanted, found = second.x, _names(first), _names(second)
-    if len(set(found)) == x.shape[1] and sorted(wanted) == sorted(found):
-        x = np.take(x, [found.index(name) for name in wanted], axis=1)
-    return Points(x, second.lines, second.noun, f" of {path}")
-
-
-def _names(data: Catalogue) -> list[str]:
-    return [data.header[c].lower() for c in data.columns if c < len(data.header)]
+    return reading.as_points(second, f" of {path}")
 
 
 def _from_map(found: Map, path: str, frame: str | None, output: Output) -> Exposure:

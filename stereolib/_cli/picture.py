@@ -3,12 +3,12 @@
 import argparse
 import io
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import plot
 from .._inference.base import Test
-from .._inference.hypothesis import NullHypothesis
 from .._inference.influence import ranked_pairs
 from .._inference.result import Result
 from .._points.points import Points
@@ -60,52 +60,32 @@ def save(
     title = "".join(filter(str.isprintable, title))
     figure.suptitle(f"{title}: {result.name}\nNull: {null}", parse_math=False)
     y = test.comparison_points(kept, options.resamples, seed)
-    if result.q == 2:
-        _maps(axes, x, kept, y, null, result, options.scale or 15, seed)
     plot.null_distribution(result, ax=axes["null"], rng=seed)
-    plot.harmonics(
-        kept.x,
-        result.kernel,
-        axial=null.axial,
-        exposure=y,
-        ax=axes["degrees"],
-        rng=seed,
-    )
+    shared: Any = {"axial": null.axial, "rng": seed}
+    plot.harmonics(kept.x, result.kernel, exposure=y, ax=axes["degrees"], **shared)
+    if result.q == 2:
+        pairs = []
+        quick = y is None or kept.n <= MAX_RANKED or result.kernel.infinite_at_0
+        if quick and not null.two_samples:
+            pairs = ranked_pairs(kept, result.kernel, 5, y, result.statistic)
+        used, exposure = kept.x, result.exposure
+        if null.axial and kept.frame == "north-east-up":  # the Schmidt net's z is down
+            x, used, exposure = map(_mirrored, (x, used, exposure))
+        draw: Any = plot.equal_area_net if null.axial else plot.sky_map
+        draw = partial(draw, ax=axes["map"])
+        if null.two_samples:
+            draw(exposure, c=COLOURS["rayleigh"])
+            draw(x, title="Black: the first file. Blue: the second", c="k")
+            axes["excess"].set_title("Red: more of the first file. Grey: neither")
+        else:
+            ringed = "Ringed: the most influential pairs" if pairs else None
+            draw(x, pairs, exposure=exposure, title=ringed)
+        scale = options.scale or 15
+        plot.excess_map(used, scale, exposure=exposure, ax=axes["excess"], **shared)
     with warnings.catch_warnings():
         # The file's name may be in a script that the font lacks.
         warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(options.plot, dpi=130)
-
-
-def _maps(
-    axes: Any,
-    x: Floats,
-    kept: Points,
-    y: Floats | None,
-    null: NullHypothesis,
-    result: Result,
-    scale: float,
-    seed: int,
-) -> None:
-    assert result.kernel
-    pairs, title = [], None
-    quick = y is None or kept.n <= MAX_RANKED or result.kernel.infinite_at_0
-    if quick and not null.two_samples:
-        pairs = ranked_pairs(kept, result.kernel, 5, y, result.statistic)
-        title = "Ringed: the most influential pairs"
-    used, exposure = kept.x, result.exposure
-    if null.axial and kept.frame == "north-east-up":  # the Schmidt net's z is down
-        x, used, exposure = map(_mirrored, (x, used, exposure))
-    draw = plot.equal_area_net if null.axial else plot.sky_map
-    if null.two_samples:
-        draw(exposure, ax=axes["map"], c=COLOURS["rayleigh"])
-        draw(x, title="Black: the first file. Blue: the second", ax=axes["map"], c="k")
-        axes["excess"].set_title("Red: more of the first file. Grey: neither")
-    else:
-        draw(x, pairs, exposure=exposure, title=title, ax=axes["map"])
-    plot.excess_map(
-        used, scale, axial=null.axial, exposure=exposure, ax=axes["excess"], rng=seed
-    )
 
 
 def _mirrored(given: Any) -> Any:

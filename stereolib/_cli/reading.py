@@ -3,6 +3,7 @@
 import argparse
 import inspect
 
+from .._points.points import Points
 from .._reading import Catalogue, read_catalogue
 from .._reading.directions.units import UNITS
 from .._support.types import Seed
@@ -61,3 +62,10 @@ def read(path: str, options: argparse.Namespace, rng: Seed) -> Catalogue:
     """Each keyword of `read_catalogue` is the option of the same name."""
     keywords = inspect.signature(read_catalogue).parameters.keys() - {"path", "rng"}
     return read_catalogue(path, rng=rng, **{k: getattr(options, k) for k in keywords})
+
+
+def as_points(data: Catalogue, owner: str = "") -> Points:
+    """With the names of Cartesian columns, by which two samples are matched."""
+    names = tuple(data.header[c].lower() for c in data.columns if c < len(data.header))
+    columns = names if len(names) == data.x.shape[1] else ()
+    return Points(data.x, data.lines, data.noun, owner, data.frame, columns)

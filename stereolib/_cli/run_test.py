@@ -2,7 +2,6 @@
 
 import argparse
 
-from .._points.points import Points
 from .._support.streams import entropy, stream
 from . import answer, exposures, reading
 from .report import Output
@@ -23,7 +22,8 @@ def run(options: argparse.Namespace) -> int:
         answer.check_options(options)
         data = reading.read(options.file, options, stream(seed, "jitter"))
         output.read(data)
-        points = Points(data.x, data.lines, data.noun, frame=data.frame)
         null = exposures.requested(options, data, seed, output)
-        answer.answer(options, [options.file], points, null, seed, output)
+        answer.answer(
+            options, [options.file], reading.as_points(data), null, seed, output
+        )
     return 0

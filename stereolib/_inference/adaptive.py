@@ -169,6 +169,5 @@ def adaptive_test(
     >>> min(result.parts, key=lambda part: part.pvalue).parameter
     1.0
     """
-    return AdaptiveTest(null=NullHypothesis.of(exposure=exposure))(
-        x, n_resamples, ties, rng
-    )
+    test = AdaptiveTest(null=NullHypothesis.of(exposure=exposure))
+    return test(x, n_resamples, ties, rng)

@@ -21,11 +21,11 @@ class Points:
     lines: Integers | None = None  # what a file calls each of the caller's rows
     noun: str = "row"
     owner: str = ""  # such as " of sample 3"
-    dropped: tuple[int, ...] = ()
     frame: str | None = None  # as in `Catalogue`
+    columns: tuple[Any, ...] = ()  # the names of the coordinates, if they have any
+    dropped: tuple[int, ...] = ()
     axial: bool = False  # whether x and -x are one point
     second: "Points | None" = None  # a random catalogue, or a second sample
-    columns: tuple[Any, ...] = ()  # the names of the coordinates, if they have any
 
     @classmethod
     def of(cls, x: Any, name: str = "") -> "Points":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from .._inference.hypothesis import AnyExposure, NullHypothesis
 from .._inference.influence import Pair
 from .._inference.uniformity import KernelTest
 from .._kernels import Kernel, Sobolev, Softmax, even_part
-from .._points.checks import as_sample
 from .._points.coordinates import to_lonlat
 from .._points.points import Points
 from .._sums.harmonics import harmonic_count
@@ -28,8 +28,7 @@ from ._canvas import INK, MARK, Hammer, Projection, SchmidtNet, axes, pixels, sh
 MAX_DOTS = 200_000  # more would blot a map out
 
 
-def _sample_on_s2(x: ArrayLike) -> Floats:
-    x = as_sample(x)
+def _sample_on_s2(x: Floats) -> Floats:
     if x.shape[1] != 3:
         raise ValueError(
             f"A map is for points of S², and these are on S^{x.shape[1] - 1}. Use "
@@ -42,7 +41,7 @@ def _exposure_image(projection: Projection, null: NullHypothesis) -> Floats:
     if null.second is None:
         at = pixels(projection, 400)
         return null.values(at.reshape(-1, 3)).reshape(at.shape[:2])
-    return _pixel_counts(projection, _sample_on_s2(null.second.x))
+    return _pixel_counts(projection, null.second.x)
 
 
 def _pixel_counts(projection: Projection, x: Floats) -> Floats:
@@ -87,7 +86,10 @@ def _draw_map(
     ax: Any,
     scatter: dict[str, Any],
 ) -> Any:
-    x, ax = _sample_on_s2(x), axes(ax)
+    points = Points.of(x)
+    x, ax = _sample_on_s2(points.x), axes(ax)
+    if null.second is not None:
+        null = replace(null, second=null.second.aligned_with(points))
     projection = SchmidtNet() if null.axial else Hammer()
     plain = ax.name == "rectilinear"  # or else matplotlib projects for itself
     if not plain and (null.axial or not null.uniform):
