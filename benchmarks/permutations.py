@@ -79,6 +79,7 @@ CASES: list[tuple[str, sl.Kernel, int, int]] = [  # with n and m/n
     ),
     ("Ground observatory", sl.Stereographic(-1), 1000, 10),
     ("Ground observatory", A0, 100, 1),
+    ("Ground observatory", sl.Softmax(100), 100, 1),
     ("Ground observatory", A0, 100, 100),
     ("Ground observatory", A0, 100, 1000),
     ("Ground observatory", A0, 500, 100),

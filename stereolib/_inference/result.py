@@ -54,8 +54,8 @@ class Result:
     name : str
         The name of the test.
     kernel : Kernel or None
-        The kernel used, which for axes is the even part of the one given. None for the
-        adaptive and K-fold tests.
+        The kernel used, which for axes is the even part of the one given, or else
+        `Stereographic(1)`. None for the adaptive and K-fold tests.
     n_resamples : int or None
         The number of Monte Carlo samples, permutations or other random draws, if any.
     at_floor : bool
@@ -126,6 +126,7 @@ class Result:
 
         Notes
         -----
+        Its scale is the kernel's, so judge it beside that of another sample.
         It is unbiased, so under the null hypothesis it is often negative. Under an
         unbounded kernel, such as the default, one close pair can dominate it: for a
         stable score use a bounded one, such as `Softmax`.

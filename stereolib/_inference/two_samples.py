@@ -39,7 +39,7 @@ def two_sample_test(
     ----------
     x, y : array_like, shapes (n, q + 1) and (m, q + 1)
         Unit vectors, one a row. The samples may share no point. The columns of two
-        DataFrames are matched by name.
+        DataFrames are matched by name, in any case; if they share none, by position.
     kernel : Kernel, default Stereographic(a=0)
         The function ψ of the angle. On the circle give another, such as `Poisson()`.
     axial : bool, default False
@@ -65,7 +65,8 @@ def two_sample_test(
 
     Notes
     -----
-    "monte-carlo" is a permutation test: it is exact, and its time is quadratic.
+    "monte-carlo" is a permutation test, and its result's `method` says "permutation".
+    It is exact, and its time is quadratic.
     "finite-n" approximates the permutation distribution, for 100 points or more in each
     sample; on S² its time is linear. It is supported by simulation, not proved.
     "asymptotic" needs a polynomial kernel. "auto" permutes while that takes a few

@@ -65,7 +65,7 @@ class KernelTest(Test):
             raise ValueError(
                 "Against other points, the asymptotic null distribution needs a "
                 f"kernel with up to {two_samples.MAX_HARMONICS:,} harmonics, as with "
-                '`truncation=6`. Use `method="auto"`.'
+                '`Stereographic()` and `truncation=6`. Use `method="auto"`.'
             )
 
     def run(self, points: Points, n_resamples: int, rng: Seed) -> Result:
@@ -230,10 +230,11 @@ def uniformity_test(
     the quickest that is accurate for this kernel, n and q.
 
     With an exposure, the sample is compared with a random catalogue, by the statistic
-    and the methods of `two_sample_test`. So the p-value depends on `rng`, unless you
-    give the catalogue. An exposure is a density, so this also tests goodness of fit; if
-    its parameters were fitted to x, expect the test to be conservative. With `axial`,
-    an axis has the sum of the exposures at its two ends.
+    and the methods of `two_sample_test`. That has 10 points for each real one, or more
+    if the test permutes. So the p-value moves with `rng`; to steady it, give a larger
+    catalogue of your own. An exposure is a density, so this also tests goodness of fit;
+    if its parameters were fitted to x, expect the test to be conservative. With
+    `axial`, an axis has the sum of the exposures at its two ends.
 
     References
     ----------

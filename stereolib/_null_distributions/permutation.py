@@ -29,7 +29,7 @@ from .._support.types import Floats, Integers
 from .asymptotic import AsymptoticDistribution
 from .series import Series
 
-SUBSAMPLE, EIGENVALUES, CLOSEST = 2000, 100, 1000
+SUBSAMPLE, EIGENVALUES = 2000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,15 +78,17 @@ def _triangles(pairs: Integers, h: Floats) -> float:
 def _close_pair_draws(
     pairs: Integers, h: Floats, n: int, m: int, count: int, seed: int
 ) -> Floats:
-    """Σ c H over these pairs, when each point is among the n with chance n/(n + m)."""
+    """Σ c H over these pairs, under `count` random permutations."""
     points, ends = np.unique(pairs, return_inverse=True)
     (i, j), c = ends.reshape(-1, 2).T, _coefficients(n, m)[0]
     sizes = block_sizes(count, points.size, 1)
 
     def block(index: int) -> Floats:
-        u = stream(seed, "close pairs", index).random((points.size, sizes[index]))
-        labels = (u < n / (n + m)).astype(np.uint8)
-        return np.einsum("p,pb->b", h, c[labels[i] + labels[j]])
+        # Only these pairs' points need labels: how many are among the n, and which.
+        rng = stream(seed, "close pairs", index)
+        chosen = rng.hypergeometric(n, m, points.size, (sizes[index], 1))
+        labels = rng.permuted(np.arange(points.size) < chosen, axis=1).astype(np.uint8)
+        return np.einsum("bp,p->b", c[labels[:, i] + labels[:, j]], h)
 
     return np.concatenate(run_tasks(block, len(sizes), "Drawing labels"))
 
@@ -102,8 +104,8 @@ def approximate(
     # These estimate sums over the whole pool, but for its closest pairs. Each shell is
     # a stratum: its pairs stand for all pairs at their distances.
     squares = cubes = triangles = concentration = 0.0
-    rng = stream(seed, "subsamples")
-    for index, shell in enumerate(shells(pool, SUBSAMPLE, CLOSEST, antipodal, rng)):
+    rng, first = stream(seed, "subsamples"), min(total, SUBSAMPLE)
+    for index, shell in enumerate(shells(pool, first, first // 2, antipodal, rng)):
         radius = shell.radius
         if abs(centred_psi(kernel, np.array(radius), q) - at_0) < abs(at_0) / 2:
             radius = -math.inf  # ψ has no peak within it, so this shell is the last
@@ -145,7 +147,7 @@ def approximate(
         draws = _close_pair_draws(
             shell.pairs[close], h, n, total - n, n_resamples, seed
         )
-    unevenness = min(total, SUBSAMPLE) * concentration / squares**2
+    unevenness = first * concentration / squares**2
     return Approximation(_series(eigenvalues, variance, third), draws, unevenness)
 
 
@@ -153,6 +155,7 @@ def _series(eigenvalues: Floats, variance: float, third: float) -> Series:
     """Parts 1 and 3, with this variance and third cumulant in all."""
     scale = math.sqrt(variance)
     largest = eigenvalues[np.argsort(-np.abs(eigenvalues))[:EIGENVALUES]] / scale
+    largest /= max(1, math.sqrt(2 * np.sum(largest**2)))  # they hold some close pairs
     # w (χ²_d - d) has variance 2 d w² and third cumulant 8 d w³.
     rest = max(1 - 2 * np.sum(largest**2), 1e-6)
     w = (third / scale**3 - 8 * np.sum(largest**3)) / (4 * rest)

@@ -140,8 +140,10 @@ def null_series(kernel: Kernel, q: int) -> Series:
                 f"{kernel} has infinite variance on S^{q}, so it has no asymptotic "
                 'null distribution. Use `method="monte-carlo"`.'
             )
-        # On S². Third cumulants fall as 1/k², so the terms past the cut-off add up to
-        # those of its last half: count that half twice.
+        # On S², Theorem 1 fails, and only the finite-sample approximation uses the
+        # series. Its unit is then arbitrary: the variance is about this times log n.
+        # It needs the third cumulant, whose k-th term falls as 1/k². So the terms past
+        # the cut-off K add up to those from K/2 to K, which are counted twice.
         log_variance = math.log(4 * (1 + kernel.a**2))
         log_v[count // 2 :] += math.log(2)
     elif known is not None and log_v[-2:].max() > log_v.max() - 40:

@@ -22,7 +22,7 @@ class Points:
     noun: str = "row"
     owner: str = ""  # such as " of sample 3"
     frame: str | None = None  # as in `Catalogue`
-    columns: tuple[Any, ...] = ()  # the names of the coordinates, if they have any
+    columns: tuple[str, ...] = ()  # the names of the coordinates, if they have any
     dropped: tuple[int, ...] = ()
     axial: bool = False  # whether x and -x are one point
     second: "Points | None" = None  # a random catalogue, or a second sample
@@ -34,7 +34,7 @@ class Points:
             array = as_sample(x)
         except ValueError as error:
             raise ValueError(f"In {name}: {error}" if name else error) from None
-        columns = tuple(x.columns) if hasattr(x, "iloc") else ()
+        columns = tuple(str(c).lower() for c in x.columns) if hasattr(x, "iloc") else ()
         return cls(array, owner=f" of {name}" if name else "", columns=columns)
 
     def aligned_with(self, first: "Points") -> "Points":

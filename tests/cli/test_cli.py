@@ -269,7 +269,10 @@ def test_a_list_of_kernels_shares_one_simulation(run, x, monkeypatch, null):
     for module in (monte_carlo, permutation):
         monkeypatch.setattr(module, "block_sizes", counted)
     for together, each in zip(results(",".join(names)), alone, strict=True):
-        assert together == each | {"statistic": pytest.approx(each["statistic"])}
+        rounded = {
+            key: pytest.approx(each[key]) for key in ("statistic", "discrepancy")
+        }
+        assert together == each | rounded
     assert len(simulations) == 1
 
 

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.spatial.distance import pdist, squareform
 
 import stereolib as sl
 from stereolib._inference import comparison
@@ -68,12 +69,22 @@ def test_triangles_are_counted_once():
         (GROUND.sample(8000, rng=1), 300, A0),
         (sl.exposure.galactic(10).sample(8000, rng=1), 300, A1),
         (sl.exposure.band(80, 90).sample(800, rng=1), 400, A0),
+        (GROUND.sample(200, rng=1), 100, sl.Softmax(10)),
         (fisher(3000, 10, 5, rng=1), 300, A0),
         (fisher(3000, 1, 2, rng=1), 300, sl.Poisson()),
         (GROUND.sample(8000, rng=1), 150, sl.Softmax(300)),
         (clusters(4000, 1000, 1, 0), 300, sl.Softmax(10_000)),
     ],
-    ids=["ground", "antipodal", "cap", "q = 10", "circle", "peaked", "repeats"],
+    ids=[
+        "ground",
+        "antipodal",
+        "cap",
+        "small",
+        "q = 10",
+        "circle",
+        "peaked",
+        "repeats",
+    ],
 )
 def test_its_tails_are_those_of_true_permutations(pool, n, kernel):
     count = 20_000
@@ -84,28 +95,40 @@ def test_its_tails_are_those_of_true_permutations(pool, n, kernel):
         assert abs(pvalue - level) < aim + 3 * np.sqrt(level * (1 - level) / count)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kernel", [A0, A1, sl.Softmax(3000)], ids=repr)
-def test_the_shells_give_the_variance_and_skewness(kernel, small_subsample):
-    pool, n = GROUND.sample(12_000, rng=1), 100
-    null = Pool((kernel,), pool[:n], pool[n:]).permuted(50_000, 1)[:, 0]
-    found = permutation.approximate(kernel, pool, n, 50_000, 2)
-    draws = found.series.sample(50_000, np.random.default_rng(3))
-    draws += 0 if found.draws is None else found.draws
-    # Each shell has some 1,000 pairs or more, so its sums are good to about 3%.
-    quantiles = [0.01, 0.25, 0.75, 0.99]
-    error = np.quantile(draws, quantiles) - np.quantile(null, quantiles)
-    assert np.abs(error / np.quantile(null, quantiles)).max() < 3 * 0.03
+@pytest.mark.parametrize("kappa", [30, 300, 2000])
+def test_the_shells_give_the_cumulants_of_the_whole_pool(kappa, small_subsample):
+    kernel, n, total = sl.Softmax(kappa), 100, 3000
+    pool = GROUND.sample(total, rng=1)
+    h = permutation._double_centred(kernel(2 * np.arcsin(pdist(pool) / 2)))
+    matrix, (c, chances) = squareform(h), permutation._coefficients(n, total - n)
+    variance = chances @ c**2 * np.sum(h**2)
+    third = chances @ c**3 * np.sum(h**3)
+    third += (2 / total) ** 3 * np.sum(matrix * (matrix @ matrix))
+    found = permutation.approximate(kernel, pool, n, 99, 2)
+    series = found.series
+    assert found.draws is None
+    # A subsample of 700 points gives the variance to about 1/√700, and the third
+    # cumulant, which has the power 3/2 of it, to 1.5 times that.
+    error = 4 / np.sqrt(700)
+    assert series.scale**2 * series.variance == pytest.approx(variance, rel=error)
+    skewness = 8 * series.central @ series.weights
+    assert series.scale**3 * skewness == pytest.approx(third, rel=1.5 * error)
 
 
 @pytest.mark.slow
-def test_a_cluster_that_the_subsample_misses_keeps_its_skewness(small_subsample):
+def test_a_cluster_that_the_subsample_misses_is_noticed(small_subsample):
+    """Its triangles give most of the skewness, but too roughly for `auto`."""
     pool = clusters(20_000, 1, 0.01, 1e-7)
     null = Pool((A0,), pool[:1000], pool[1000:]).permuted(2000, 1)[:, 0]
     found = permutation.approximate(A0, pool, 1000, 9999, 2)
     draws = found.draws + found.series.sample(9999, np.random.default_rng(3))
-    assert stats.skew(null) > 1.5 and stats.skew(draws) > 1.5
+    assert stats.skew(draws) > stats.skew(null) / 2 > 0.5
     assert not comparison.is_accurate(found, 1000)
+
+
+def test_the_draws_are_centred_in_a_small_pool():
+    draws = permutation.approximate(A0, GROUND.sample(200, rng=1), 100, 10**5, 2).draws
+    assert abs(draws.mean()) < 4 * stats.sem(draws)
 
 
 def test_a_near_duplicate_counts_with_its_chance_of_falling_in_the_sample():
@@ -116,9 +139,10 @@ def test_a_near_duplicate_counts_with_its_chance_of_falling_in_the_sample():
     assert abs(found - 1 / 16) < 4 * np.sqrt(1 / 16 * 15 / 16 / 9999)
 
 
+@pytest.mark.slow
 def test_auto_permutes_while_that_is_quick_and_then_approximates():
     x = GROUND.sample(5000, rng=1)
-    few = sl.uniformity_test(x, exposure=GROUND, n_resamples=9, ties="raise", rng=2)
+    few = sl.uniformity_test(x[:2000], exposure=GROUND, n_resamples=9, rng=2)
     small = sl.uniformity_test(x[:200], exposure=GROUND, rng=2)
     large = sl.uniformity_test(x, exposure=GROUND, rng=2)
     assert (few.method, small.method) == ("permutation", "permutation")

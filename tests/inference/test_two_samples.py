@@ -309,6 +309,7 @@ def test_data_frames_are_matched_by_name(second):
     first, other = (pd.DataFrame(z, columns=["x", "y", "z"]) for z in (x, y))
     expected = test(x, y)
     assert test(first, other[["z", "x", "y"]]) == expected
+    assert test(first, other[["z", "x", "y"]].rename(columns=str.upper)) == expected
     assert test(first, other.set_axis(["u", "v", "w"], axis=1)) == expected
     assert test(first, y) == expected
     with pytest.raises(ValueError, match="Give both the same names"):
