@@ -95,18 +95,25 @@ def test_its_tails_are_those_of_true_permutations(pool, n, kernel):
         assert abs(pvalue - level) < aim + 3 * np.sqrt(level * (1 - level) / count)
 
 
-@pytest.mark.parametrize("kappa", [30, 300, 2000])
-def test_the_shells_give_the_cumulants_of_the_whole_pool(kappa, small_subsample):
-    kernel, n, total = sl.Softmax(kappa), 100, 3000
-    pool = GROUND.sample(total, rng=1)
+@pytest.mark.parametrize(
+    ("pool", "n", "kernel"),
+    [
+        *((GROUND.sample(3000, rng=1), 100, sl.Softmax(k)) for k in (30, 300, 2000)),
+        (clusters(3000, 500, 1, 1e-3), 1500, sl.Softmax(2e6)),  # triangles alone count
+        (sl.sample.cap(3000, 2, 1e-4, rng=1), 100, sl.Riesz(0)),  # far from centred
+    ],
+    ids=["broad", "narrow", "peaked", "clusters", "tiny cap"],
+)
+def test_the_shells_give_the_cumulants_of_the_pool(pool, n, kernel, small_subsample):
+    total = len(pool)
     h = permutation._double_centred(kernel(2 * np.arcsin(pdist(pool) / 2)))
     matrix, (c, chances) = squareform(h), permutation._coefficients(n, total - n)
     variance = chances @ c**2 * np.sum(h**2)
     third = chances @ c**3 * np.sum(h**3)
     third += (2 / total) ** 3 * np.sum(matrix * (matrix @ matrix))
-    found = permutation.approximate(kernel, pool, n, 99, 2)
-    series = found.series
-    assert found.draws is None
+    found = permutation.approximate(kernel, pool, n, 9999, 2)
+    series, draws = found.series, np.zeros(1) if found.draws is None else found.draws
+    variance, third = variance - np.mean(draws**2), third - np.mean(draws**3)
     # A subsample of 700 points gives the variance to about 1/√700, and the third
     # cumulant, which has the power 3/2 of it, to 1.5 times that.
     error = 4 / np.sqrt(700)
@@ -131,10 +138,11 @@ def test_the_draws_are_centred_in_a_small_pool():
     assert abs(draws.mean()) < 4 * stats.sem(draws)
 
 
-def test_a_near_duplicate_counts_with_its_chance_of_falling_in_the_sample():
+@pytest.mark.parametrize(("sign", "kernel"), [(1, A0), (-1, A1)])
+def test_a_close_pair_counts_with_its_chance_of_falling_in_the_sample(sign, kernel):
     x, y = sl.exposure.band(-90, -60).sample(500, rng=1), GROUND.sample(1500, rng=2)
-    y[:2] = sl.from_lonlat([10, 10], [-40, -40 + 1e-8])
-    found = sl.two_sample_test(x, y, method="finite-n", rng=4).pvalue
+    y[:2] = sl.from_lonlat([10, 10], [-40, -40 + 1e-8]) * [[1], [sign]]
+    found = sl.two_sample_test(x, y, kernel, method="finite-n", rng=4).pvalue
     # The rest is extreme, so only a permutation that puts both in x gives more.
     assert abs(found - 1 / 16) < 4 * np.sqrt(1 / 16 * 15 / 16 / 9999)
 
