@@ -63,7 +63,8 @@ jobs:
       - run: python -m pip install uv
       - run: uv pip install --system --resolution lowest-direct -e ".[plot,dask,formats]"
       - run: uv pip install --system pytest hypothesis mpmath numpydoc hatchling
-      - run: python -m pytest --ignore tests/book
+      # The old libraries use what their own, newer, dependencies have deprecated.
+      - run: python -m pytest --ignore tests/book -W ignore::DeprecationWarning
 
   release:
     if: github.ref_type == 'tag'
