@@ -15,7 +15,7 @@ from ..header import NoData
 from ..table import Entry, Table
 from ..values import extract
 from .advice import as_options
-from .layouts import MOST_ALIKE, WEAK, Layout
+from .layouts import MAX_ALIKE, WEAK, Layout
 from .names import read_name
 from .request import Request
 
@@ -121,7 +121,7 @@ def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
             table.notes.append("If x, y, z and w are quaternions, add `axial=True`.")
             return replace(first, columns=wider)
     top = replace(table, rows=lambda: iter(table.top), batches=None)
-    if len(layouts) < MOST_ALIKE**2:  # more would take too long to compare
+    if len(layouts) < MAX_ALIKE**2:  # more would take too long to compare
         others = [other for other in others if not _agree(top, first, other)]
     if all(other.guessed and other.roles in WEAK for other in others):
         for other in (other.describe(table) for other in others):

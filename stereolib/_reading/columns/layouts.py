@@ -29,7 +29,7 @@ SYSTEMS = {
 #: These give way to any other pair: l, b, theta and phi mean many things.
 WEAK = [("glon", "glat"), ("phi", "theta")]
 #: Of columns that share a name, only so many are paired up.
-MOST_ALIKE = 8
+MAX_ALIKE = 8
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _alike_pairs(header: Sequence[str]) -> list[Layout]:
         for roles in SYSTEMS:
             if roles[0] == role and roles not in WEAK:
                 partners = found.get((roles[1], remainder), [])
-                pairs = product(columns[:MOST_ALIKE], partners[:MOST_ALIKE])
+                pairs = product(columns[:MAX_ALIKE], partners[:MAX_ALIKE])
                 layouts += [Layout(p, roles, True) for p in pairs if p[0] != p[1]]
     for column, names in enumerate(pairwise(header)):
         # In palaeomagnetism: D and I, Dg and Ig, Dgeo and Igeo.
@@ -125,7 +125,7 @@ def _named_layouts(header: tuple[str, ...]) -> list[Layout]:
     usual = [
         Layout(columns, roles)
         for roles in SYSTEMS
-        for columns in product(*(found[role][:MOST_ALIKE] for role in roles))
+        for columns in product(*(found[role][:MAX_ALIKE] for role in roles))
     ]
     alike = _alike_pairs(header)
     # Of ra1, dec1, ra2 and dec2, leave out ra1 with dec2.
