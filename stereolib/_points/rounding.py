@@ -22,6 +22,7 @@ _STEPS = sorted(
     + [1 / 60, 1 / 600, 1 / 3600, 1 / 36000],
     reverse=True,
 )
+_SECTORS = np.arange(3, 367)  # into how many equal parts a turn may be divided
 
 
 def _whole_steps(values: Floats, step: float, error: float) -> bool:
@@ -48,17 +49,19 @@ def _usual_step(values: Floats, some: Floats) -> float:
     return 0.0
 
 
-def _sector(distinct: Floats, precision: float, turn: float) -> float:
-    """The widest equal sectors of a turn that the values mark, at any offset; or 0.
+def _sector(distinct: Floats, n: int, precision: float, turn: float) -> float:
+    """The widest equal sectors of a turn that n values mark, at any offset; or 0.
 
     They may be written to a finer `precision`, as sixteenths are in 0, 23, 45, 68.
     """
-    steps = turn / np.arange(3, 367)
+    steps = turn / _SECTORS
     sectors, offsets = np.divmod((distinct - distinct[0])[:, None] + steps / 2, steps)
     spread, others = np.ptp(offsets, axis=0), np.sum(np.diff(sectors, axis=0) > 0, 0)
     slack = 1e-4 * steps + np.where(steps > 4 * precision, precision, 0)
     by_chance = np.clip((spread + precision) / steps, 1e-3, 1) ** others
-    return float(steps[(spread < slack) & (by_chance < 6e-4)].max(initial=0))
+    # It is no accident if they mark every sector, exactly and several times over.
+    complete = (others + 1 >= _SECTORS) & (spread < 1e-4 * steps) & (n >= 3 * _SECTORS)
+    return float(steps[(spread < slack) & (by_chance < 6e-4) | complete].max(initial=0))
 
 
 def grid_step(values: Floats, turn: float = 360) -> float:
@@ -70,7 +73,9 @@ def grid_step(values: Floats, turn: float = 360) -> float:
         return 0.0
     with np.errstate(over="ignore", invalid="ignore"):
         step = _usual_step(values, some)
-        coarser = _sector(np.unique(some % turn), step, turn) if some.size <= 400 else 0
+        if some.size > 400:
+            return step
+        coarser = _sector(np.unique(some % turn), len(values), step, turn)
     return coarser if coarser > 1.001 * step else step
 
 
@@ -80,6 +85,29 @@ def matters_on_sphere(n: int, steps: tuple[float, float]) -> bool:
 
 def matters_on_circle(n: int, step: float) -> bool:
     return bool(n * np.radians(step) ** 2 > MAX_NH2)
+
+
+def heaping_step(angles: Floats) -> float:
+    """The coarsest step, in degrees, at which enough angles heap to decide a test.
+
+    It is 0 if there is none. Unlike a grid, heaps allow for finer values among them,
+    and for spacing that is only nearly even, as that of months is. If a share of the
+    angles is in k heaps, their harmonics k, 2k, ... are about as large as that share.
+    Those of a smooth density die away instead.
+    """
+    n, first = len(angles), angles[: 10**4]
+    if len(np.unique(first)) > 0.99 * len(first):  # hardly any repeat
+        return 0.0
+    distinct, counts = np.unique(angles, return_counts=True)
+    heaps = np.histogram(distinct % 360, 2**15, (0, 360), weights=counts * (counts > 1))
+    share = np.abs(np.fft.rfft(heaps[0])) / n
+    for k in _SECTORS:
+        others = max(share[1:k].max(), share[k + 1])  # uneven heaps leak into k - 1
+        stands_out = share[k] > max(2 * others, np.sqrt(10 / n))
+        sharp = share[3 * k] > share[k] / 2
+        if stands_out and sharp and matters_on_circle(n, share[k] * 360 / k):
+            return float(360 / k)
+    return 0.0
 
 
 def _neighbouring_pairs(lon: Floats, lat: Floats, steps: tuple[float, float]) -> int:

@@ -11,6 +11,8 @@ from ..values import Values
 from .angles import Angles
 
 _CHECKED = 10**5  # points: with more, looking for repeats would slow the reading down
+_EFFECT = "With {:,} points the grid alone can decide a test. Use --jitter"
+_COUNTED = "Counted points repeat, on no grid: use a bounded kernel, without --jitter."
 _REPEATS = (
     "If they are duplicate records, use --jitter --ties drop; if they are rounded more "
     "coarsely, give --jitter that step; or use a bounded kernel, without jitter."
@@ -22,18 +24,19 @@ def _cell(steps: tuple[float, ...]) -> str:
 
 
 def _circle_caution(angles: Floats, step: float) -> str | None:
-    n, (distinct, counts) = len(angles), np.unique(angles, return_counts=True)
-    if counts.max() == 1 and n > 3 and n * step > 270:
+    n = len(angles)
+    if n > 3 and n * step > 270 and len(np.unique(angles)) == n:
         advice = "If a column counts the points, name it with --count."
         return f"The angles are evenly spaced, and each occurs once. {advice}"
-    effect = f"With {n:,} points the grid alone can decide a test. Use --jitter"
-    if rounding.matters_on_circle(n, step):
-        return f"The angles are rounded to {step:.4g}°. {effect} with a seed."
-    # A few finer values must not hide the grid that most of them are on.
-    step = rounding.grid_step(distinct[counts > max(2, counts.max() / 4)])
-    if rounding.matters_on_circle(n, step):
-        return f"Many angles seem rounded to {step:.4g}°. {effect} {step:g} if so."
-    return None
+    note = f"The angles are rounded to {step:.4g}°. {_EFFECT.format(n)} with a seed."
+    return note if rounding.matters_on_circle(n, step) else None
+
+
+def _heaping_caution(angles: Floats, step: float) -> str | None:
+    """A few finer values, which set the `step`, must not hide a coarser one."""
+    coarser, effect = rounding.heaping_step(angles), _EFFECT.format(len(angles))
+    note = f"Many angles seem rounded to {coarser:.4g}°. {effect} {coarser:g} if so."
+    return note if coarser > 1.01 * step else None
 
 
 def _caution(angles: Angles, ties: str) -> str | None:
@@ -62,20 +65,26 @@ def from_angles(
     With a `step`, or True for that of the grid, each point is drawn from its cell.
     Duplicate records are first dealt with as `ties` says, and `values` is told of it.
     """
-    (lon, lat, units, steps), n = angles, len(values.lines)
-    if not step:
-        values.notes += filter(None, [_caution(angles, ties)])
-        return angles.vectors(), f", in {units}"
+    (lon, lat, units, steps), n, count = angles, len(values.lines), values.layout.count
     steps = (step, step) if isinstance(step, float) else steps
+    heaping = _heaping_caution(lon, steps[0])
+    unexplained = count and lat is not None and not all(steps)
+    doubt = heaping or (_COUNTED if unexplained else None)
+    if not step:
+        values.notes += filter(None, [doubt or _caution(angles, ties)])
+        return angles.vectors(), f", in {units}"
+    if not all(steps) or (heaping and not isinstance(step, float)):
+        advice = doubt or "Give --jitter a step in degrees."
+        raise ValueError(f"No rounding grid was found that will do. {advice}")
+    values.notes += filter(None, [heaping])
     how = f", in {units}, jittered within {_cell(steps[:1] if lat is None else steps)}"
-    if not all(steps):
-        raise ValueError("No rounding grid was found. Give --jitter a step in degrees.")
     if lat is None:  # no test on a circle minds close pairs
         shifts = np.random.default_rng(rng).uniform(-0.5, 0.5, n) * steps[0]
         return angles._replace(lon=lon + shifts).vectors(), how
     pairs = repeats(angles.vectors())
     if not rounding.explains_repeats(lon, lat, steps, pairs):
-        rows = name_rows(values.table.noun, values.lines[pairs])
+        lines = np.unique(values.lines[pairs]) if count else values.lines[pairs]
+        rows = name_rows(values.table.noun, lines)
         found = f"{len(pairs):,} of {n:,} points repeat an earlier one"
         found += f", more than rounding to {_cell(steps)} explains: {rows}."
         if not may_drop(len(pairs), n, ties):
