@@ -10,7 +10,7 @@ from ..cells import COMPASS
 from ..columns.advice import as_options, show_columns
 from ..shapes import refuse_split_angles
 from ..values import Values
-from .units import OTHER_CYCLES, in_degrees
+from .units import OTHER_CYCLES, in_cycles, in_degrees
 
 _SLACK = 0.1  # degrees by which a rounded π/2 or 2π may overshoot
 _CODE = "If it is a code for a missing value, leave the cell empty, or use --where."
@@ -124,7 +124,7 @@ def to_angles(values: Values, asked: str | None, period: float | None = None) ->
     _refuse_letters(values)
     if "dip" in roles:  # in 40S or 40W the letter is a side, and not a sign
         values.numbers[values.marked(1, "-"), 1] *= -1
-    columns = in_degrees(values, asked, period)
+    columns = [in_cycles(values, period)] if period else in_degrees(values, asked)
     degrees = [column.degrees for column in columns]
     units = "/".join(dict.fromkeys(column.unit for column in columns))
     if len(columns) == 2:

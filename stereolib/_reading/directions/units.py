@@ -69,8 +69,6 @@ def _refuse_late_hours(values: Values) -> None:
 
 
 def _own_units(values: Values, index: int, named: str | None, hours: bool) -> OwnUnits:
-    if not values.marks:
-        return {}
     own = {unit: values.marked(index, unit[0]) for unit in ANGLE_UNITS}
     sexagesimal = values.marked(index, ":") & ~values.marked(index, "dhr")
     if sexagesimal.any():
@@ -103,9 +101,7 @@ def _settled(values: Values, stated: list[str | None], hours: bool) -> list[str]
     hours = hours and not around and polar != "radians"
     other = f"; or {PERIOD}." if on_circle else "."
     if on_circle and values.name(0).says(CALENDAR):
-        raise ValueError(
-            f"{sentence(label)} is named as a time, not an angle: {PERIOD}."
-        )
+        raise ValueError(f"{sentence(label)} names a time, not an angle: {PERIOD}.")
     if hours and _within(values.numbers[:, 0], 0, 24):
         raise ValueError(
             f"Every number in {label} lies between 0 and 24, so it could be in hours "
@@ -124,29 +120,25 @@ def _settled(values: Values, stated: list[str | None], hours: bool) -> list[str]
     return [unit or usual for unit in stated]
 
 
-def in_degrees(values: Values, asked: str | None, period: float | None) -> list[Column]:
+def in_degrees(values: Values, asked: str | None) -> list[Column]:
     """Each column, in the unit that was `asked` for, or else that the file states."""
     if asked == "hhmm":
         _hhmm_to_hours(values)
         asked = "hours"
     indices, hours = range(len(values.layout.columns)), _may_be_hours(values)
     named = [_named_unit(values, i) for i in indices]
-    if hours and not period and "degrees" not in (asked, named[0]):
+    if hours and "degrees" not in (asked, named[0]):
         _refuse_late_hours(values)
     own = [_own_units(values, i, named[i], hours and i == 0) for i in indices]
     stated = [_stated(values, i, named[i], own[i]) for i in indices]
-    if asked:
-        units = [asked, "degrees" if asked == "hours" else asked]
-    else:
-        units = [stated[0] or "degrees"] if period else _settled(values, stated, hours)
+    beside = "degrees" if asked == "hours" else asked  # a declination is never in hours
+    units = [asked, beside] if asked and beside else _settled(values, stated, hours)
     for i in indices:
         if stated[i] not in (None, units[i]):
             raise ValueError(
                 f"--units says {units[i]}, but {values.label(i)} is written in "
                 f"{stated[i]}. Leave --units out, or correct the file."
             )
-    if period:
-        return [_in_cycles(values, _converted(values, 0, units[0], own[0]), period)]
     return [_converted(values, i, units[i], own[i]) for i in indices]
 
 
@@ -167,9 +159,11 @@ def _converted(values: Values, index: int, unit: str, own: OwnUnits) -> Column:
     return Column(degrees, unit, step)
 
 
-def _in_cycles(values: Values, column: Column, period: float) -> Column:
-    """The column again, with a turn for each `period` of its own unit."""
-    numbers, scale = column.degrees / _DEGREES_IN[column.unit], 360 / period
+def in_cycles(values: Values, period: float) -> Column:
+    """The one column, with a turn for each `period` of its plain numbers."""
+    cause = "this has its own unit. Leave --period out, or write plain numbers, such as"
+    values.refuse(values.marked(0, "dhr:nesw"), 0, f"{cause} days of the year.")
+    numbers, scale = values.numbers[:, 0], 360 / period
     beyond = values.lines[np.abs(numbers) > period]
     values.report("Wrapped {} past one period round the circle", beyond, "value")
     step = grid_step(numbers, period) * scale
