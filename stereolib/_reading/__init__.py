@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from inspect import signature
+from typing import Any
 
 import numpy as np
 
@@ -250,32 +252,7 @@ def read_catalogue(
     )
 
 
-def read_directions(
-    path: Source,
-    *,
-    lon: Column | None = None,
-    lat: Column | None = None,
-    ra: Column | None = None,
-    dec: Column | None = None,
-    inc: Column | None = None,
-    azimuth: Column | None = None,
-    colat: Column | None = None,
-    strike: Column | None = None,
-    dip: Column | None = None,
-    angle: Column | None = None,
-    columns: str | Sequence[Column] | None = None,
-    count: Column | None = None,
-    units: str | None = None,
-    period: float | None = None,
-    normalise: bool = False,
-    where: str | Sequence[str] | None = None,
-    table: str | int | None = None,
-    sheet: str | None = None,
-    delimiter: str | None = None,
-    jitter: bool | float = False,
-    ties: str = "auto",
-    rng: Seed = None,
-) -> Floats:
+def read_directions(path: Source, **options: Any) -> Floats:
     """Read directions from a file or a table, as unit vectors.
 
     The usual header names are recognised. Where a file could mean two things, the
@@ -348,7 +325,12 @@ def read_directions(
     array([[0., 1., 0.],
            [0., 0., 1.]])
     """
-    catalogue = read_catalogue(**locals())
+    catalogue = read_catalogue(path, **options)
     for note in catalogue.notes:
         warn(note, ReadingWarning)
     return catalogue.x
+
+
+# So that help() and the reference list the options, which are those of read_catalogue.
+_SIGNATURE = signature(read_catalogue).replace(return_annotation="Floats")
+read_directions.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
