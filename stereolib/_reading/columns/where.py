@@ -85,11 +85,14 @@ def _time(zoned: bool, text: str) -> Any:
 
 
 def _is_doubtful(table: Table, column: int, marks: str) -> bool:
-    """Whether the value has another unit, or 1,234 may be a thousand or more."""
-    unit, own = read_name(table.name(column)).unit, set(marks) & set("dhr")
+    """Whether the value has a unit that the column does not state,
+    or 1,234 may be a thousand or more."""
+    written = "".join(parse(cell)[1] for cell in table.cells(column) if is_number(cell))
+    clock = "h" if ":" in marks and ":" in written else ""  # 1:45 PM, beside 13:45
+    units = (read_name(table.name(column)).unit or "")[:1] or written + clock
     grouped = any(re.search(r"\d,\d{3}\b", cell) for cell in table.cells(column))
     points = any(re.fullmatch(r"-?\d+\.\d+", str(c)) for c in table.sample[0])
-    return bool(unit and own - {unit[0]}) or (grouped and points)
+    return bool(set(marks) & set("dhr") - set(units)) or (grouped and points)
 
 
 def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
@@ -132,9 +135,9 @@ class Condition:
             example = next(iter(table.cells(column)), "")[:40]
             raise ValueError(
                 f"--where cannot compare {table.label(column)}, as in {example!r}, "
-                f"with {typed.value}. Give a number in the column's unit, or a date "
-                "with the year first, as 2020-01-31T12:00. The file must write dates "
-                "so too, and numbers with no thousands separators."
+                f"with {typed.value}. Give a number in the column's unit, unmarked, "
+                "or a date with the year first, as 2020-01-31T12:00. The file must "
+                "write dates so too, and numbers with no thousands separators."
             )
         self.column, self.typed, self.compare = column, typed, _OPERATORS[typed.sign]
         self.convert, self.value, self.numeric = convert, value, convert is _number

@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from typing import IO, Any
 
@@ -51,14 +52,11 @@ def _with_unit(name: str, column: Any, degrees_in: dict[str, float]) -> str:
 
 
 def _joined(columns: dict[str, np.ndarray], parts: tuple[str, ...]) -> np.ndarray:
-    sign, whole, minutes, seconds = (columns.get(part) for part in parts)
-    assert whole is not None and minutes is not None
+    sign, whole, minutes, seconds = (columns.get(part, np.zeros(1)) for part in parts)
     size = np.abs(floats(whole)) + floats(minutes) / 60
-    if seconds is not None:  # left blank where a position is rough
-        size = size + np.nan_to_num(floats(seconds)) / 3600
-    negative = np.signbit(floats(whole))  # -0 30 00 is south too
-    if sign is not None:
-        negative |= np.char.strip(sign.astype(str)) == "-"
+    size = size + np.nan_to_num(floats(seconds)) / 3600  # blank in a rough position
+    # -0 30 00 is south too.
+    negative = np.signbit(floats(whole)) | (np.char.strip(sign.astype(str)) == "-")
     return np.where(negative, -size, size)
 
 
@@ -128,6 +126,11 @@ def _fits_table(hdu: Any) -> Table:
             hdu.data[name]  # is converted while astropy still knows its null
             hdu.columns[name].null = None
         table = tables.Table.read(hdu, unit_parse_strict="silent")
+        for column, values in zip(hdu.columns, table.itercols(), strict=True):
+            if values.dtype.kind == "f" and column.dtype.base.kind in "iu":
+                # TSCAL and TZERO are decimals: 3 × 0.1 is 0.3, and not just above it.
+                terms = (Decimal(str(x or 0)) for x in (column.bscale, column.bzero))
+                values[:] = values.round(-min(int(x.as_tuple()[2]) for x in terms))
         for name in masks.keys() & table.colnames:
             table[name] = tables.MaskedColumn(table[name], mask=masks[name])
         return astropy_table(table)
