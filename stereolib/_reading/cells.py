@@ -16,6 +16,7 @@ TIMESTAMP = re.compile(
     (\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?i:\ ?[ap]m)?)\ ?(?:[A-Z]{1,4}|[-+][\d:]{2,5})?""",
     re.VERBOSE,
 )
+NUMBER_TIMES = "Write months, weekdays, dates or durations as numbers, for --period."
 
 # After the true degree sign: its look-alikes, and what it becomes in other code pages.
 _DEGREE = r"(?:Â?°|[º˚¡ø]|deg(?:rees?)?|d)"

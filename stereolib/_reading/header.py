@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from .cells import is_missing, is_number, plain
+from .cells import NUMBER_TIMES, is_missing, is_number, plain
+from .columns.names import read_name
 from .table import PREAMBLE, Cells, Row, Table, is_data, numbers_a_row, trimmed, usual
 
 #: Whether these names are the header that is looked for.
@@ -14,6 +15,8 @@ Known = Callable[[list[str]], bool]
 Names = Sequence[list[str]]
 
 _UNIT = r'[\[("]*(deg(rees?)?|°|rad(ians?)?|h(ours?)?|h:m:s|d:m:s|arc(min|sec))[\])"]*'
+_GARBLED = r"(?i)(about|approx|circa|ca\b)?\W*\d|.*\d\.\d\d"
+NO_NUMBERS = f"No row holds numbers, and each point needs one. {NUMBER_TIMES}"
 
 
 class NoData(ValueError):
@@ -51,7 +54,7 @@ def _counts_columns(names: list[str], following: list[Row]) -> bool:
 def _is_faulty_row(cells: Cells, below: Cells) -> bool:
     """Whether `cells` have no name or unit over any of the numbers `below`."""
     over = [cell for cell, under in zip(cells, below, strict=False) if is_number(under)]
-    numbers = (is_missing(c) or re.match(r"\W*\d|.*\d\.\d\d", plain(c)) for c in over)
+    numbers = (is_missing(cell) or re.match(_GARBLED, plain(cell)) for cell in over)
     return len(cells) == len(below) and all(numbers)
 
 
@@ -69,7 +72,6 @@ def _named_row(top: list[Row], data: list[int], known: Known) -> int | None:
 
 def _with_units(header: list[str], between: list[Row], spaced: bool) -> list[str]:
     """The header, with what any row of units under it says."""
-    header = list(header)
     for _, cells in between:
         units = _names(cells)
         if spaced and len(units) != len(header):
@@ -95,10 +97,11 @@ def locate(bare: Table, known: Known, spare: Names = ()) -> Table:
     least = numbers_a_row([cells for _, cells in top])
     data = [i for i, (_, cells) in enumerate(top) if is_data(cells, least)]
     if not data:
-        raise NoData(
-            "No row holds numbers. Each row needs a point's coordinates in separate "
-            "columns; if it has them, name the separator with --delimiter."
+        joined = any(
+            re.search(r"\d[^-/.:\dA-Za-z ]-?\d", str(row[1][0])) for row in top
         )
+        advice = " If a cell holds several, name their separator with --delimiter."
+        raise NoData(NO_NUMBERS + (advice if joined else ""))
     widths = [len(trimmed(top[i][1])) for i in data]
     fitting = {usual(widths), max(widths[len(widths) // 2 :])}
     at = _named_row(top, data, known)
@@ -112,14 +115,20 @@ def locate(bare: Table, known: Known, spare: Names = ()) -> Table:
             start -= 1
         header = next((c for c in spare[::-1] if len(c) in fitting and known(c)), [])
         if not header and start and len(_names(top[start - 1][1])) >= min(fitting):
-            at = start - 1
+            # Over a single column, the row in between may be a garbled first cell.
+            above = range(start) if len(numbers) == 1 else ()
+            named = (i for i in above if read_name(str(top[i][1][0])).hints)
+            at = max(named, default=start - 1)
     if at is not None:
         between = top[at + 1 : start]
         header = _with_units(_names(top[at][1]), between, bare.delimiter == " ")
         # Rows that follow the header directly, with a coordinate missing, are reported.
         for i, (_, cells) in reversed(list(enumerate(between, at + 1))):
-            faulty = _is_faulty_row(cells, numbers) and re.search(r"\w", "".join(cells))
-            if faulty or any(map(is_number, cells)):
+            lone = len(header) == 1 and not re.fullmatch(_UNIT, plain(cells[0]), re.I)
+            faulty = lone or _is_faulty_row(cells, numbers)
+            if (faulty and re.search(r"\w", "".join(cells))) or any(
+                map(is_number, cells)
+            ):
                 start = i
     table = replace(bare, header=header, first=top[start][0], least=least)
     if _has_row_names(table, known):

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from .._support.messages import sentence
-from .cells import is_number, plain
+from .cells import cell_at, is_compass_point, is_missing, is_number, plain
 from .columns.layouts import named_layouts
 from .columns.names import read_name
 from .table import Cells, Table, is_data, trimmed
@@ -40,9 +40,7 @@ def refuse_shifted(table: Table, columns: list[int], line: int, cells: Cells) ->
 
 
 def refuse_misfit_header(table: Table) -> None:
-    if not table.header or table.width <= len(table.header):
-        return
-    extra = [c for c in table.numeric if c >= len(table.header)]
+    extra = [c for c in table.numeric if 0 < len(table.header) <= c < table.width]
     whole = all(re.fullmatch(r"\s*[-+]?\d+", str(cells[0])) for cells in table.sample)
     if extra and (table.delimiter == " " or whole or 0 not in table.numeric):
         raise ValueError(
@@ -61,6 +59,14 @@ def refuse_split_angles(table: Table) -> None:
                 f"{sentence(table.label(column))} seems to hold the minutes of the "
                 "column before it. Join them in one column, as 12:30:15 or 12.504."
             )
+
+
+def refuse_odd_side(table: Table, column: int, line: int, cells: Cells) -> None:
+    if not is_missing(side := cell_at(cells, column)) and not is_compass_point(side):
+        raise ValueError(
+            f"{table.place(line)}, {table.label(column)}: {side[:40]!r} is no side of "
+            "a dip. Write it as NW or S; or, if it means something else, remove it."
+        )
 
 
 def refuse_new_header(table: Table, line: int, cells: Cells) -> None:

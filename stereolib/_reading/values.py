@@ -12,7 +12,7 @@ import numpy as np
 from .._support.messages import name_rows
 from .._support.types import Booleans, Floats, Integers
 from . import limits, shapes
-from .cells import cell_at, is_missing, parse, parse_on_circle, plain
+from .cells import cell_at, is_missing, is_number, parse, parse_on_circle, plain
 from .columns.advice import show_columns
 from .columns.layouts import Layout, suffix_columns
 from .columns.names import Name, read_name
@@ -76,6 +76,7 @@ class _Reader:
         self.columns = layout.columns + layout.count
         self.needed = [*self.columns, *(condition.column for condition in conditions)]
         self.suffixes = suffix_columns(table, layout)
+        self.sided = self.suffixes and "dip" in layout.roles
         self.on_circle = bool({"angle", "azimuth", "dip"} & set(layout.roles))
         self.labelled = 0 not in table.numeric and not table.words
         self.numbers, self.lines = array("d"), array("q")
@@ -85,9 +86,8 @@ class _Reader:
     def add_batch(self, batch: Batch) -> None:
         for line, cells in self.table.body(batch.others):
             self.add_row(line, cells)
-        if not len(batch.lines):
+        if not len(lines := batch.lines):
             return
-        lines = batch.lines
         numbers = np.stack([batch.numbers[c] for c in self.columns], 1, dtype=float)
         if self.conditions:
             met = self._meet(lines, [each.outcomes(batch) for each in self.conditions])
@@ -129,6 +129,8 @@ class _Reader:
 
     def _coordinates(self, line: int, cells: Cells) -> list[float] | None:
         """The row's coordinates, or None if it lacks one."""
+        if self.sided and is_number(cell_at(cells, self.columns[1])):
+            shapes.refuse_odd_side(self.table, self.suffixes[1], line, cells)
         try:
             picked = [cells[column] for column in self.columns]
             for index, column in self.suffixes.items():

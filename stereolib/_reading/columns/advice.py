@@ -11,16 +11,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..._support.messages import sentence
-from ..cells import cell_at, is_missing, is_number, number_or_nan
+from ..cells import NUMBER_TIMES, cell_at, is_missing, is_number, number_or_nan
 from ..table import Table
 from . import rotations
-from .layouts import Layout, named_layouts
+from .layouts import Layout, called, named_layouts
 from .names import BEARING, CALENDAR, CLOCK, COUNT, WEIGHT, read_name
 
-OPTIONS = """Give columns by name, or by number from 1, to one of:
+OPTIONS = f"""Give columns by name, or by number from 1, to one of:
   --lon and --lat, --ra and --dec, --dec and --inc, or --azimuth and --colat
   --strike and --dip, for planes
   --angle, for angles or times on a circle
+    {NUMBER_TIMES}
   --columns, for Cartesian coordinates
   --normalise, if all the columns are components of one vector, as in embeddings."""
 
@@ -57,8 +58,7 @@ def as_options(table: Table, columns: Sequence[int], *roles: str) -> str:
 
 def _called(table: Table, pattern: str) -> list[int]:
     """The first few columns of numbers or angles whose names match."""
-    filled = sorted(table.numeric + table.circular)
-    return [c for c in filled if read_name(table.name(c)).says(pattern)][:5]
+    return sorted({*called(table, pattern)} & {*table.numeric, *table.circular})[:5]
 
 
 def _counts(table: Table) -> list[int]:
@@ -94,9 +94,7 @@ def _column_table(table: Table) -> str:
     width = max(table.width, len(table.header))
     shown = list(range(width))
     if width > _SHOWN:
-        angles = [
-            c for c, name in enumerate(map(read_name, table.header)) if name.hints
-        ]
+        angles = [column for column in shown if read_name(table.name(column)).hints]
         shown = sorted({*shown[:12], *angles[:12], *shown[-3:]})
     texts = [c for c in shown if not all(map(is_missing, table.cells(c)))]
     texts = [c for c in texts if not any(map(is_number, table.cells(c)))]
@@ -111,7 +109,8 @@ def _column_table(table: Table) -> str:
         ends = [f"{end:.6g}".replace("nan", "") for end in ranges.get(column, [])]
         example = next(iter(table.cells(column)), "")
         row = [str(column + 1), name, "".join(unit), *(ends or ["", ""]), example]
-        rows.append([repr(cell[:24])[1:-1] for cell in row])
+        row = [cell if len(cell) < 27 else f"{cell[:17]}...{cell[-6:]}" for cell in row]
+        rows.append([repr(cell)[1:-1] for cell in row])
     sizes = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     lines = ["  ".join(["", *map(str.ljust, row, sizes)]).rstrip() for row in rows]
     if width > len(shown):
@@ -139,11 +138,17 @@ def unused(table: Table, layout: Layout, chosen: bool) -> Iterator[str]:
     """
     counts = [] if layout.count else _counts(table)
     bearings = _called(table, BEARING) if "lat" in layout.roles and not chosen else []
-    found = {*_called(table, WEIGHT), *counts, *bearings}
+    dips = {*called(table, "dipdir")} if "strike" in layout.roles else set()
+    found = {*_called(table, WEIGHT), *counts, *bearings, *(dips & {*table.numeric})}
     for column in sorted(found - {*layout.columns, *layout.count}):
         typed, remark = _typed(table, column), "weights are not supported"
         if column in bearings:
             remark = f"the positions are tested. To test it, use --angle {typed}"
+        elif column in dips:
+            remark = f"planes may dip the wrong way. To use it, give --strike {typed}"
         elif column in counts:
             remark = f"each row is one point. If it counts them, add --count {typed}"
         yield f"{sentence(table.label(column))} is not used: {remark}."
+    four = len(layout.columns) == 4 and not layout.holds_quaternions(table)
+    if four and re.match(r"(?i)q|e[\W_]?\d|[wz]\b", table.name(layout.columns[3])):
+        yield "If the four columns are quaternions, add `axial=True`."

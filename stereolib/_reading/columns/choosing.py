@@ -11,7 +11,7 @@ from .. import limits
 from ..directions.angles import to_angles
 from ..directions.cartesian import are_unit, to_vectors
 from ..directions.units import ANGLE_UNITS
-from ..header import NoData
+from ..header import NO_NUMBERS, NoData
 from ..table import Entry, Table
 from ..values import extract
 from .advice import as_options
@@ -23,7 +23,7 @@ from .request import Request
 def _opened(entry: Entry) -> Table:
     table = entry[1]()
     if not table.sample:
-        raise NoData("No row holds numbers. Save one point a row.")
+        raise NoData(NO_NUMBERS)
     return table
 
 
@@ -118,7 +118,6 @@ def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
     if len(first.columns) == 3 and fourth and not request.cartesian:
         wider = (*first.columns, fourth[0])  # unless w is a weight
         if fourth[0] in table.numeric and are_unit(table.sample_numbers(wider)):
-            table.notes.append("If x, y, z and w are quaternions, add `axial=True`.")
             return replace(first, columns=wider)
     top = replace(table, rows=lambda: iter(table.top), batches=None)
     if len(layouts) < MAX_ALIKE**2:  # more would take too long to compare

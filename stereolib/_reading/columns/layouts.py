@@ -20,8 +20,8 @@ SYSTEMS = {
     ("azimuth", "colat"): "azimuth/colatitude",
     ("lon", "colat"): "longitude/colatitude",
     ("azimuth", "elevation"): "azimuth/elevation",
-    ("strike", "dip"): "poles of strike/dip (right-hand rule, unless a side is given)",
     ("dipdir", "dip"): "poles of dip direction/dip",
+    ("strike", "dip"): "poles of strike/dip (right-hand rule, unless a side is given)",
     ("glon", "glat"): "longitude/latitude",
     ("phi", "theta"): "phi/theta",
     ("angle",): "angles on a circle",
@@ -57,21 +57,28 @@ class Layout:
         return f"{kind} in {', '.join(labels)}"
 
 
+def called(table: Table, pattern: str) -> list[int]:
+    """The columns with a word in their name that matches."""
+    return [c for c, name in enumerate(table.header) if read_name(name).says(pattern)]
+
+
+def _holds_sides(table: Table, column: int, by_name: bool) -> bool:
+    """Whether a column is meant for the sides of dips, even if they cannot be read."""
+    cells = [re.sub(r"\W", "", c) for c in table.cells(column) if not is_missing(c)]
+    names = "side|quadrant" if column in table.numeric else "side|quadrant|dipdir"
+    named = by_name and read_name(table.name(column)).says(names)
+    return named or sum(map(is_compass_point, cells)) > len(cells) / 2
+
+
 def suffix_columns(table: Table, layout: Layout) -> dict[int, int]:
     """For each coordinate, the column of its hemisphere, AM or PM, or dip's side."""
     if "dip" in layout.roles:
-        sides = "dipdir|dip|side|quad(rant)?"
-        named = [c for c in range(table.width) if read_name(table.name(c)).says(sides)]
-        for column in (layout.columns[1] + 1, *named):
-            cells = [cell for cell in table.cells(column) if not is_missing(cell)]
-            lettered = sum(map(is_compass_point, cells)) > len(cells) / 2
-            if lettered and column not in layout.columns:
-                return {1: column}
-        return {}
+        near = [layout.columns[1] + 1, *called(table, "dipdir|dip|side|quad(rant)?")]
+        sides = [c for c in near if _holds_sides(table, c, "strike" in layout.roles)]
+        return next(({1: c} for c in sides if c not in layout.columns), {})
     allowed = [{"AM", "PM"}] if len(layout.columns) == 1 else [{"E", "W"}, {"N", "S"}]
     for column, suffixes in zip(layout.columns, allowed, strict=False):
-        found = {cell.upper() for cell in table.cells(column + 1)}
-        if not found or not found <= suffixes:
+        if not set() < set(map(str.upper, table.cells(column + 1))) <= suffixes:
             return {}
     return {index: layout.columns[index] + 1 for index in range(len(allowed))}
 

@@ -15,7 +15,7 @@ from ..table import Table, is_data
 from .advice import OPTIONS, suggestions, unnamed
 from .layouts import SYSTEMS, Layout, named_layouts
 from .names import CALENDAR, CIRCULAR, read_name
-from .rotations import names_euler_angles
+from .rotations import euler_angles
 from .where import Comparison, comparisons
 
 Column = str | int
@@ -137,9 +137,15 @@ def _named(table: Table) -> list[Layout]:
     found = [x for x in found if not (x.guessed and x.roles) or _holds_angles(table, x)]
     roles = {x.roles[0] for x in found if x.roles}
     # Beside a strike, a dip direction in letters gives only the side.
-    sides = table.circular if "strike" in roles else ()
+    sides = set(range(table.width)) - set(table.numeric) if "strike" in roles else ()
     found = [x for x in found if "dipdir" not in x.roles or x.columns[0] not in sides]
-    euler = "phi" in roles and names_euler_angles(table.header)
+    # One in numbers, if square to the strike, says all that the strike does and more.
+    planes = [x for x in found if "dip" in x.roles]
+    if [x.roles[0] for x in planes] == ["dipdir", "strike"]:
+        direction, strike = table.sample_numbers([x.columns[0] for x in planes]).T
+        if not np.any(np.abs((direction - strike) % 180 - 90) > 10):
+            found.remove(planes[1])
+    euler = "phi" in roles and euler_angles(table.header)
     return [x for x in found if not (euler and "phi" in x.roles)]
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -49,12 +50,10 @@ def _from_objects(values: np.ndarray) -> np.ndarray:
     if values.ndim == 1 and present.any():
         cells = values[present]
         if isinstance(cells[0], list | np.ndarray) and len(cells[0]):
-            try:
+            with suppress(ValueError, TypeError):  # of unequal lengths, or not numbers
                 vectors = np.full((len(values), len(cells[0])), np.nan)
                 vectors[present] = np.array(list(cells), float)
                 return vectors
-            except (ValueError, TypeError):
-                pass  # of unequal lengths, or not numbers
     return np.where(present, values, "")
 
 
@@ -136,7 +135,8 @@ def numpy_table(array: np.ndarray) -> Table:
     if array.dtype.names and array.ndim == 1:
         return array_table(array.dtype.names, [array[n] for n in array.dtype.names])
     if array.ndim == 3 and array.shape[1:] == (3, 3):
-        raise ValueError(f"These are 3 × 3 matrices. {HOW_TO_TEST.format(FROM_MATRIX)}")
+        advice = HOW_TO_TEST.format('load("FILE")', FROM_MATRIX)
+        raise ValueError(f"These are 3 × 3 matrices. {advice}")
     if array.ndim not in (1, 2) or array.dtype.kind not in "fiu":
         found = f"shape {array.shape} and type {array.dtype}"
         raise ValueError(f"The array has {found}. Save real numbers, a point a row.")

@@ -77,8 +77,7 @@ def parquet_table(source: Any) -> Table:
     names = source.schema_arrow.names
 
     def chunks(wanted: list[int], size: int) -> Iterator[arrays.Arrays]:
-        with damaged("Parquet file"):
-            batches = source.iter_batches(size, columns=[names[i] for i in wanted])
+        batches = source.iter_batches(size, columns=[names[i] for i in wanted])
         while True:
             with damaged("Parquet file"):
                 if (batch := next(batches, None)) is None:

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import IO, Any
 
 from .. import limits
+from ..cells import NUMBER_TIMES
 from ..header import Known, NoData, locate
 from ..table import SAMPLE, Entry, Table, trimmed
 from .binary import damaged
@@ -59,7 +60,7 @@ def _sheet(page: Any, known: Known, uncalculated: bool) -> Table:
     try:
         return locate(Table([], lambda: iter(rows), "row", notes=notes), known)
     except NoData:
-        advice = notes[0] if notes else "Put one point in each row, under the header."
+        advice = notes[0] if notes else f"Put one point in each row. {NUMBER_TIMES}"
         state = "has no row of numbers" if rows else "is empty"
         raise NoData(f"Sheet {page.title!r} {state}. {advice}") from None
 

@@ -16,13 +16,7 @@ from .lines import Line, Text
 from .vocabulary import vocabulary_table
 
 HEAD = 5000  # lines, besides comments
-
-
-def _refuse_too_wide(line: str) -> None:
-    """Count the cells, since splitting so many would take too long."""
-    spaced = sum(line.count(f"{digit} ") for digit in range(10))  # after a number
-    if (count := 1 + max(spaced, *map(line.count, ",;|\t"))) > limits.MAX_WIDTH:
-        limits.check_columns(count)
+_DAYS = re.compile(r"\d+ days? [\d:.]+")  # a duration, as pandas writes it
 
 
 def _head(text: Text) -> tuple[list[Line], list[str]]:
@@ -31,8 +25,10 @@ def _head(text: Text) -> tuple[list[Line], list[str]]:
     comments: list[str] = []
     size, started = 0, False
     for number, line in text.lines():
-        if len(line) > limits.MAX_WIDTH:
-            _refuse_too_wide(line)
+        if len(line) > limits.MAX_WIDTH:  # count its cells: splitting takes too long
+            spaced = sum(line.count(f"{digit} ") for digit in range(10))
+            if (count := 1 + max(spaced, *map(line.count, ",;|\t"))) > limits.MAX_WIDTH:
+                limits.check_columns(count)
         if (remark := comment(line)) is not None:
             if not started:
                 label = re.match(r"\s*\w+:", remark)  # as in "# Columns: lon lat"
@@ -72,7 +68,7 @@ def _single_column(lines: list[str], request: Request) -> str | None:
     """A delimiter that leaves 311,5 or 12 30 or a timestamp whole, if alone a line."""
     numbers = [line for line in lines[:SAMPLE] if re.match(r"\s*[-+]?\d", line)]
     whole = re.compile(r"\s*[-+]?\d+(,\d+)?\s*|\s*\d\d? \d\d( \d\d\.?\d*)?\s*")
-    dated = all(TIMESTAMP.fullmatch(line.strip()) for line in numbers)
+    dated = all(TIMESTAMP.fullmatch(x.strip()) or _DAYS.fullmatch(x) for x in numbers)
     if not numbers or not (dated or all(map(whole.fullmatch, numbers))):
         return None
     above = lines[: lines.index(numbers[0])]
@@ -89,10 +85,9 @@ def _single_column(lines: list[str], request: Request) -> str | None:
 
 def dialect_table(text: Text, dialect: Dialect) -> Table:
     """All the lines as rows, with no header."""
-    table = Table([], lambda: dialect.rows(text.lines()), delimiter=dialect.delimiter)
-    if dialect.splitter and dialect.delimiter == SPACE:
-        table.delimiter = None  # its empty cells do leave a trace
-    return table
+    aligned = dialect.splitter and dialect.delimiter == SPACE  # its gaps leave a trace
+    delimiter = None if aligned else dialect.delimiter
+    return Table([], lambda: dialect.rows(text.lines()), delimiter=delimiter)
 
 
 def with_quick_path(table: Table, text: Text, dialect: Dialect) -> Table:

@@ -37,9 +37,8 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def opens_quote(line: str, delimiter: str) -> bool:
     """Whether a quoted cell runs on past the line: a marker then vanishes into it."""
-    if delimiter == SPACE or '"' not in line:
-        return False
-    return split(line + delimiter + "end", delimiter)[-1] != "end"
+    quoted = delimiter != SPACE and '"' in line
+    return quoted and split(line + delimiter + "end", delimiter)[-1] != "end"
 
 
 @dataclass(frozen=True)
