@@ -25,6 +25,7 @@ def test_jitter_is_uniform_by_area_in_the_cell(lat):
     )
 
 
+@pytest.mark.slow
 def test_jitter_restores_the_size_at_one_degree():
     lon, lat = np.degrees(
         to_lonlat(sl.sample.uniform(300, 2, size=10_000, rng=1))

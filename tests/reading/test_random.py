@@ -100,7 +100,10 @@ KINDS = [
     "magic",
     "vizier",
 ]
-CASES = [("text", 150), *((kind, 8) for kind in KINDS)]
+CASES = [
+    pytest.param("text", 150, marks=pytest.mark.slow),
+    *((kind, 8) for kind in KINDS),
+]
 
 
 def outcome(content, **options):
@@ -198,6 +201,7 @@ def untidy(rng, rows, sep):
     return "".join(sep.join(row) + end + "\n" for row in rows).encode()
 
 
+@pytest.mark.slow
 def test_quick_and_careful_agree_on_untidy_text(both_ways):
     answers = 0
     for seed in range(400):

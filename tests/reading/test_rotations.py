@@ -47,23 +47,30 @@ def test_other_sets_of_four_are_not():
 
 
 @pytest.mark.parametrize(
-    ("source", "rows"),
+    "source",
     [
-        (frame("phi1 Phi phi2", EULER), EULER),
-        (frame("roll pitch yaw", EULER), EULER),
-        (frame("phi theta psi", EULER), EULER),
-        (MATRICES, MATRICES),
-        (np.column_stack([OTHER[:, 0], MATRICES.reshape(-1, 9)]), MATRICES),
-        (np.dstack([MATRICES, OTHER[:, :3]]).reshape(-1, 12), MATRICES),
+        frame("phi1 Phi phi2", EULER),
+        frame("t roll pitch yaw", OTHER[:, 0], ROTATIONS.as_euler("ZYX")[:, ::-1]),
+        frame("phi theta psi", EULER),
+        MATRICES,
+        frame("t a b c d e f g h i", OTHER[:, 0], MATRICES.reshape(-1, 9)),
+        frame(
+            "a c d e f g h i j k m n",
+            np.dstack([MATRICES, OTHER[:, :3]]).reshape(-1, 12),
+        ),
     ],
 )
-def test_the_lines_that_are_given_test_the_rotations(source, rows):
+def test_the_lines_that_are_given_test_the_rotations(source, tmp_path):
+    path = tmp_path / "rotations.npy"
+    if source is MATRICES:
+        np.save(path, source)
+    else:
+        source.to_csv(path := path.with_suffix(".csv"), sep=";", index=False)
     with pytest.raises(ValueError, match="symmetry is not handled") as refusal:
-        sl.read_catalogue(source)
+        sl.read_catalogue(path)
     assert "--" not in str(refusal.value)
-    code = re.search(r"  import stereolib.*axial=True\)", str(refusal.value), re.S)
-    scope = {"rows": rows}
-    exec(textwrap.dedent(code[0]), scope)
+    code = re.search(r"  import numpy.*axial=True\)\)", str(refusal.value), re.S)
+    exec(textwrap.dedent(code[0]).replace('"FILE"', repr(str(path))), scope := {})
     assert (scope["r"] * ROTATIONS.inv()).magnitude().max() < 1e-12
 
 
