@@ -5,6 +5,7 @@ Name `speed` or `error` to run that part alone. Fails if an error is too large.
 
 import multiprocessing
 import sys
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -25,7 +26,7 @@ MASK = sl.exposure.galactic(10)
 def _run(task: str, n: int) -> tuple[float, float]:
     """The lesser of two times, after a small call that loads the compiled code."""
 
-    def call(n: int) -> partial[object]:
+    def call(n: int) -> Callable[[], object]:
         x = MASK.sample(n, rng=1)
         if task == "mask":
             return partial(sl.uniformity_test, x, exposure=MASK, rng=2)

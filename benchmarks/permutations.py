@@ -116,7 +116,8 @@ def sizes(name: str, kernel: sl.Kernel, n: int, ratio: int, seed: int) -> Floats
     null = Pool((kernel,), pool[:n], pool[n:]).permuted(PERMUTATIONS, seed)[:, 0]
     found, null = approximate(kernel, pool, n, RESAMPLES, seed), np.sort(null)[::-1]
     rejected = [bisect.bisect_right(null, level, key=found.sf) for level in LEVELS]
-    return np.array([*np.divide(rejected, null.size), comparison.is_accurate(found, n)])
+    taken = comparison.is_accurate(found, n, n * ratio)
+    return np.array([*np.divide(rejected, null.size), taken])
 
 
 def main() -> int:

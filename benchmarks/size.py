@@ -49,9 +49,9 @@ def sizes(kernels: list[sl.Kernel], n: int, q: int) -> tuple[str, np.ndarray]:
     rng, rates = stream(1, "size", n, q), []
     null = sl.simulate.null_statistics(kernels, n, q, REPLICATES, rng=rng)
     for kernel, values in zip(kernels, null.T, strict=True):
-        method, null = choose("auto", kernel, n, q)
-        if null:
-            rates.append((values > null.isf(LEVELS)[:, None]).mean(axis=1))
+        method, distribution = choose("auto", kernel, n, q)
+        if distribution:
+            rates.append((values > distribution.isf(LEVELS)[:, None]).mean(axis=1))
             continue
         # Size is an average over the test's own 9,999 replicates, so redraw them often.
         pvalues = []

@@ -49,7 +49,7 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: python -m pip install --editable ".[plot,dask,formats]"
       - run: python -m pip install pytest hypothesis mpmath numpydoc hatchling
-      - run: python -m pytest --ignore tests/book
+      - run: python -m pytest --ignore tests/book --ignore stereolib/book.py
 
   lowest: # every dependency at the oldest version that pyproject.toml allows
     runs-on: ubuntu-latest
@@ -64,7 +64,7 @@ jobs:
       - run: uv pip install --system --resolution lowest-direct -e ".[plot,dask,formats]"
       - run: uv pip install --system pytest hypothesis mpmath numpydoc hatchling
       # The old libraries use what their own, newer, dependencies have deprecated.
-      - run: python -m pytest --ignore tests/book -W ignore::DeprecationWarning
+      - run: python -m pytest --ignore tests/book --ignore stereolib/book.py -W ignore::DeprecationWarning
 
   release:
     if: github.ref_type == 'tag'

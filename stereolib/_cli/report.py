@@ -51,6 +51,7 @@ class Output:
         self._catching.__enter__()
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("always", RuntimeWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # between other libraries
         warnings.simplefilter("ignore", TiesWarning)  # said once, for all the tests
         warnings.showwarning = lambda message, *_, **__: self.caution(str(message))
         return self

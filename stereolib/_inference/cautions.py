@@ -107,7 +107,8 @@ def _in_a_hemisphere(x: Floats) -> bool:
     from scipy.optimize import nnls
 
     # They do unless the centre is a weighted mean of them.
-    return bool(nnls(np.vstack([x.T, np.ones(n)]), np.eye(p + 1)[p])[1] > 1e-9)
+    columns, centre = np.vstack([x.T, np.ones(n)]), np.eye(p + 1)[p]
+    return bool(np.linalg.norm(columns @ nnls(columns, centre)[0] - centre) > 1e-9)
 
 
 def _empty_bands(heights: Floats) -> tuple[Floats, Floats, Floats]:

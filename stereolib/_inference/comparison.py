@@ -17,8 +17,8 @@ from .pvalues import Outcome, count_at_least, from_count, from_tail
 #: `auto` permutes up to this cost, which is a few seconds.
 QUICK = 5e9
 #: The finite-sample approximation needs this many points in each sample, and `auto`
-#: takes it up to this unevenness. docs/accuracy.md gives its size within these bounds.
-MIN_POINTS, MAX_UNEVENNESS = 100, 3
+#: takes it up to this unevenness and this ratio of sizes: see docs/accuracy.md.
+MIN_POINTS, MAX_UNEVENNESS, MAX_RATIO = 100, 3, 100
 
 _NULL = "_null_distribution"  # the field of a `Result` that the plot draws
 
@@ -69,26 +69,27 @@ def compare(
     return {kernel: each | {"m": len(y)} for kernel, each in outcomes.items()}
 
 
-def is_accurate(found: Approximation, smaller: int) -> bool:
+def is_accurate(found: Approximation, n: int, m: int) -> bool:
     """Whether enough points of the subsample, and of each sample, hold the variance."""
-    return found.unevenness <= min(MAX_UNEVENNESS, 1.5 * smaller / MIN_POINTS)
+    even = found.unevenness <= min(MAX_UNEVENNESS, 1.5 * min(n, m) / MIN_POINTS)
+    return even and max(n, m) <= MAX_RATIO * min(n, m)
 
 
 def _approximation(
     kernel: Kernel, x: Floats, y: Floats, auto: bool, n_resamples: int, seed: int
 ) -> Approximation:
     """The finite-sample approximation, or a ValueError that says why not."""
-    smaller = min(len(x), len(y))
-    if smaller < MIN_POINTS:
+    if min(len(x), len(y)) < MIN_POINTS:
         raise ValueError(
             f"The finite-sample approximation needs {MIN_POINTS} points in each "
             'sample. Use `method="monte-carlo"`.'
         )
     found = approximate(kernel, np.concatenate([x, y]), len(x), n_resamples, seed)
-    if not is_accurate(found, smaller):
+    if not is_accurate(found, len(x), len(y)):
         doubt = (
-            "A few points hold much of the statistic's variance, so the finite-sample "
-            "approximation is not shown to be accurate here."
+            "The finite-sample approximation is not shown to be accurate where a few "
+            "points hold much of the variance, as in a tight cluster, or where one "
+            f"sample is over {MAX_RATIO} times as large as the other."
         )
         if auto:
             raise ValueError(f'{doubt} To accept that, use `method="finite-n"`.')

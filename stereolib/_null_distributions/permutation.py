@@ -159,6 +159,7 @@ def _series(eigenvalues: Floats, variance: float, third: float) -> Series:
     # w (χ²_d - d) has variance 2 d w² and third cumulant 8 d w³.
     rest = max(1 - 2 * np.sum(largest**2), 1e-6)
     w = (third / scale**3 - 8 * np.sum(largest**3)) / (4 * rest)
-    w = np.copysign(np.clip(abs(w), 1e-6, 1), w)  # at 0, d would be infinite
+    # The inversion needs d to be finite, and at least 1.
+    w = np.copysign(np.clip(abs(w), 1e-6, math.sqrt(rest / 2)), w)
     weights, central = np.append(largest, w), np.append(largest**2, rest / 2)
     return Series(math.log(scale), weights, central, np.zeros(weights.size), 0.0)

@@ -70,6 +70,7 @@ def test_triangles_are_counted_once():
         (sl.exposure.galactic(10).sample(8000, rng=1), 300, A1),
         (sl.exposure.band(80, 90).sample(800, rng=1), 400, A0),
         (GROUND.sample(200, rng=1), 100, sl.Softmax(10)),
+        (GROUND.sample(10_100, rng=1), 100, sl.Stereographic(0, 6)),
         (fisher(3000, 10, 5, rng=1), 300, A0),
         (fisher(3000, 1, 2, rng=1), 300, sl.Poisson()),
         (GROUND.sample(8000, rng=1), 150, sl.Softmax(300)),
@@ -130,7 +131,7 @@ def test_a_cluster_that_the_subsample_misses_is_noticed(small_subsample):
     found = permutation.approximate(A0, pool, 1000, 9999, 2)
     draws = found.draws + found.series.sample(9999, np.random.default_rng(3))
     assert stats.skew(draws) > stats.skew(null) / 2 > 0.5
-    assert not comparison.is_accurate(found, 1000)
+    assert not comparison.is_accurate(found, 1000, 19_000)
 
 
 def test_the_draws_are_centred_in_a_small_pool():
@@ -186,6 +187,12 @@ def test_where_it_is_not_shown_to_hold_auto_permutes_and_says_so(monkeypatch):
     assert result == sl.two_sample_test(x, y, method="monte-carlo", **options)
     with pytest.warns(UserWarning, match="not shown to be accurate"):
         assert sl.two_sample_test(x, y, method="finite-n").method == "finite-n"
+
+
+def test_a_far_larger_second_sample_is_not_shown_to_hold():
+    x, y = GROUND.sample(100, rng=1), GROUND.sample(10_001, rng=2)
+    with pytest.warns(UserWarning, match="over 100 times as large"):
+        sl.two_sample_test(x, y, sl.Rayleigh(), method="finite-n")
 
 
 def test_refusals():

@@ -160,7 +160,7 @@ def test_the_anderson_darling_distribution_by_imhofs_integral():
 @pytest.mark.parametrize("kernel", KERNELS, ids=repr)
 def test_each_gets_everything_else(kernel):
     x, q = sl.sample.watson(40, 3, 1, rng=1), 3
-    assert eval(repr(kernel), vars(sl)) == kernel
+    assert eval(f"sl.{kernel!r}") == kernel
     null = sl.simulate.null_statistics([kernel], 20, q, 4000, rng=1)[:, 0]
     assert abs(null.mean() - kernel.null_mean(q)) < 4 * stats.sem(null)
     alternative = "vmf" if kernel.weights(1, q) else "mixture"

@@ -94,7 +94,7 @@ def test_null_mean_to_the_last_digit(q):
 @pytest.mark.parametrize("kernel", KERNELS, ids=repr)
 def test_kernels_are_frozen_values(kernel):
     assert {kernel: 1}[pickle.loads(pickle.dumps(kernel))] == 1
-    assert eval(repr(kernel), vars(sl)) == kernel
+    assert eval(f"sl.{kernel!r}") == kernel
     with pytest.raises(dataclasses.FrozenInstanceError):
         setattr(kernel, dataclasses.fields(kernel)[0].name, 0)
 
