@@ -81,6 +81,7 @@ def test_triangles_are_counted_once():
         "antipodal",
         "cap",
         "small",
+        "low rank",
         "q = 10",
         "circle",
         "peaked",
