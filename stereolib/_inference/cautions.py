@@ -32,11 +32,18 @@ def of_the_outcome(
     notes = []
     if pvalue <= LEVEL:
         notes.append(_assumed(null))
-    if pvalue >= 0.999 and (n_resamples is None or n_resamples >= 199):
+    if pvalue >= 0.999 and _is_rarely_one(points, n_resamples):
         notes.append(_too_even(null))
     if null.uniform and not null.axial and (empty := _empty_region(points)):
         notes.append(empty)
     return notes
+
+
+def _is_rarely_one(points: Points, n_resamples: int | None) -> bool:
+    """With few resamples, or few ways to split two samples, a p-value of 1 is usual."""
+    if points.second and special.comb(points.n + points.second.n, points.n) < 2000:
+        return False
+    return n_resamples is None or n_resamples >= 199
 
 
 def _too_few_random(points: Points, null: NullHypothesis) -> str | None:

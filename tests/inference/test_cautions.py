@@ -68,3 +68,14 @@ def test_a_designed_scheme_is_called_too_even():
     spiral = sl.from_lonlat(137.50776 * k, np.degrees(np.arcsin((2 * k + 1) / 300 - 1)))
     [note] = sl.uniformity_test(spiral).notes
     assert "more even than chance" in note
+
+
+def test_matched_samples_are_called_too_alike_unless_they_are_tiny():
+    def interleaved(n):
+        x = sl.from_lonlat(np.arange(2 * n) * 180 / n, np.zeros(2 * n))
+        return sl.two_sample_test(x[::2], x[1::2], sl.Poisson(), rng=1)
+
+    many, few = interleaved(40), interleaved(2)
+    assert many.pvalue == few.pvalue == 1
+    assert "more alike than chance" in str(many)
+    assert "more alike than chance" not in str(few)
