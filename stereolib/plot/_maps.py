@@ -58,7 +58,11 @@ def _pixel_counts(projection: Projection, x: Floats) -> Floats:
     return counts.reshape(rows, -1)
 
 
-def _colour_bar(ax: Any, image: Any, label: str, extend: str = "neither") -> None:
+def _colour_bar(ax: Any, image: Any, label: str) -> None:
+    """A bar under the map, with an arrow at each end that the image's values pass."""
+    values, (low, high) = image.get_array(), image.get_clim()
+    ends = [["neither", "max"], ["min", "both"]]
+    extend = ends[bool(values.min() < low)][bool(values.max() > high)]
     bar = ax.inset_axes((0.25, -0.17 if ax.get_xlabel() else -0.06, 0.5, 0.04))
     ax.figure.colorbar(image, bar, orientation="horizontal", label=label, extend=extend)
 
@@ -70,7 +74,7 @@ def _show_density(ax: Any, projection: Projection, x: Floats) -> None:
     top = max(2, np.nanquantile(density, 0.995))
     image = canvas.show_image(ax, projection, density, cmap="YlGnBu", vmin=0, vmax=top)
     image.set_zorder(0.7)  # a line of the grid would hide a small clump
-    _colour_bar(ax, image, "density of points; uniform is 1", "max")
+    _colour_bar(ax, image, "density of points; uniform is 1")
 
 
 def _show_grey(ax: Any, projection: Projection, darkness: Floats) -> None:
@@ -262,6 +266,7 @@ def excess_map(
     *,
     axial: bool = False,
     exposure: AnyExposure = None,
+    limit: float | None = None,
     labels: Labels = True,
     ax: Any = None,
     rng: Seed = None,
@@ -284,6 +289,10 @@ def excess_map(
         Whether x and -x are one observation.
     exposure : Exposure, callable or array_like, optional
         As in `uniformity_test`. To compare two samples, give the second here.
+    limit : float, optional
+        The colour scale runs from -limit to limit, so maps with one limit can be
+        compared. The colour bar ends in an arrow on each side where scores pass the
+        limit. By default, the largest absolute score, and at least 4.
     labels : bool or (str, str), default True
         As in `sky_map`.
     ax : matplotlib.axes.Axes, optional
@@ -304,6 +313,9 @@ def excess_map(
     """
     scale = in_unit("scale", scale, "deg")
     scale = real("scale", scale, 1, 90, hint="It is in degrees.")
+    if limit is not None:
+        hint = "The colours run from -limit to limit."
+        limit = real("limit", limit, 0, strict=True, hint=hint)
     test = KernelTest(Softmax(), null=NullHypothesis.of(axial, exposure))
     points = test.validated(Points.of(x), "auto")
     _sample_on_s2(points.x)
@@ -311,7 +323,7 @@ def excess_map(
     projection, ax = SchmidtNet() if axial else Hammer(), axes(ax)
     at = pixels(projection, int(np.clip(600 / scale, 60, 300)))
     values = _excess(points, y, at.reshape(-1, 3), scale).reshape(at.shape[:2])
-    limit = np.nanmax(np.abs(values), initial=4)
+    limit = limit or np.nanmax(np.abs(values), initial=4)
     from matplotlib import colormaps
 
     colours = colormaps["RdBu_r"].with_extremes(bad="0.69")

@@ -254,3 +254,34 @@ def test_a_longitude_with_a_capital_is_signed_too(ax):
 def test_labels_need_two_names(ax, names):
     with pytest.raises(ValueError, match="two names"):
         sl.plot.sky_map(np.eye(3), labels=names, ax=ax)
+
+
+CLUMP, HOLE = sl.sample.cap(300, 2, 0.1, rng=1), sl.exposure.band(-90, 50)
+
+
+@pytest.mark.parametrize(
+    ("x", "limit", "arrows"),
+    [
+        (CLUMP, 100, "neither"),
+        (CLUMP, 1, "both"),
+        (CLUMP, 12, "max"),
+        (HOLE.sample(4000, rng=1), 9, "min"),
+    ],
+)
+def test_the_limit_sets_the_colours_and_arrows_show_a_score_past_it(
+    ax, x, limit, arrows
+):
+    [image] = sl.plot.excess_map(x, limit=limit, ax=ax).images
+    [fitted] = sl.plot.excess_map(x, ax=Figure().subplots()).images
+    assert image.get_clim() == (-limit, limit)
+    assert image.colorbar.extend == arrows
+    assert np.array_equal(image.get_array(), fitted.get_array())
+    assert fitted.get_clim()[1] == np.abs(fitted.get_array()).max()
+    assert fitted.colorbar.extend == "neither"
+
+
+@pytest.mark.parametrize("limit", [0, -5, np.nan, np.inf, "5", (-5, 5)])
+def test_a_bad_limit_is_refused_before_anything_is_drawn(ax, limit):
+    with pytest.raises(ValueError, match="limit must be a number.*-limit to limit"):
+        sl.plot.excess_map(np.eye(3), limit=limit, ax=ax)
+    assert not ax.has_data()
