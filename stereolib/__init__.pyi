@@ -41,8 +41,8 @@ from ._points.coordinates import (
     from_lonlat as from_lonlat,
     from_rotations as from_rotations,
 )
-from ._points.repeats import TiesWarning as TiesWarning
 from ._points.rounding import jitter as jitter
+from ._points.ties import TiesWarning as TiesWarning
 from ._reading import (
     Catalogue as Catalogue,
     ReadingWarning as ReadingWarning,

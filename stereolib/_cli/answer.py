@@ -15,7 +15,7 @@ from .._interface.run import run_tests
 from .._kernels import Rayleigh, Stereographic
 from .._notes.note import Note, kind_of
 from .._points.points import Points
-from .._points.repeats import TIES
+from .._points.ties import TIES
 from .._support.arguments import RESAMPLES, integer, real
 from . import choices, picture, report
 from .report import Output
@@ -104,8 +104,7 @@ def answer(
         output.say("These points are on a circle, so the test is the Poisson one.")
     tests = choices.requested(options, default, null)
     sys.stdout.flush()
-    with output.of_the_tests():
-        runs, left_out = run_tests(tests, points, resamples, options.ties, seed, LONG)
+    runs, left_out = run_tests(tests, points, resamples, options.ties, seed, LONG)
     for obstacle, names in left_out.items():
         output.caution(f"Left out {', '.join(names)}. {obstacle}", aside=True)
     _say_repeats([run.test for run in runs], points, null, options.ties, output)

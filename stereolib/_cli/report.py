@@ -3,16 +3,14 @@
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, Self
 
 from .._inference.hypothesis import UNIFORM, NullHypothesis
 from .._inference.pvalues import LEVEL, STRONG, level_for
 from .._inference.result import Result
 from .._notes.note import Note, kind_of
-from .._points.repeats import TiesWarning
+from .._points.ties import TiesWarning
 from .._reading import Catalogue
 from .._sums.running_time import LongRunWarning
 
@@ -38,11 +36,6 @@ def respelled(message: str) -> str:
         return f"--{name} " + value.strip('"')
 
     message = re.sub(r"`Stereographic\((\w+=\w+)\)`", r"`\1`", message)
-    message = re.sub(
-        r"pass as `exposure` one of ([\d,]+) points",
-        lambda match: f"use --randoms {match[1].replace(',', '')}",
-        message,
-    )
     return re.sub(r"`(\w+(?:\(\)|=[^`]+)?)`", option, message)
 
 
@@ -60,27 +53,23 @@ class Output:
         warnings.simplefilter("always", RuntimeWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # between other libraries
         warnings.simplefilter("ignore", TiesWarning)  # said once, for all the tests
-        warnings.showwarning = partial(self._show, "input")
+        warnings.showwarning = self._show
         return self
 
     def __exit__(self, *error: Any) -> None:
         self._catching.__exit__(*error)
 
-    @contextmanager
-    def of_the_tests(self) -> Iterator[None]:
-        """What is warned of meanwhile is about a test, and not about the input."""
-        with warnings.catch_warnings():
-            warnings.showwarning = partial(self._show, "weak-test")
-            yield
-
-    def _show(self, kind: str, message: Any, *_: Any, **__: Any) -> None:
+    def _show(self, message: Any, *_: Any, **__: Any) -> None:
+        """A warning has a note's kind only if Python's result has that note too."""
         if isinstance(message, LongRunWarning):
             note(respelled(str(message)))
         else:
-            self.caution(Note(str(message), kind))
+            self.caution(Note(str(message), kind_of(next(iter(message.args), ""))))
 
     def caution(self, text: str, aside: bool = False) -> None:
-        text = Note(respelled(text), kind_of(text))
+        randoms = text.randoms if isinstance(text, Note) else 0
+        option = f" --randoms {randoms} draws it." if randoms else ""
+        text = Note(respelled(text) + option, kind_of(text))
         if text not in self.cautions:
             self.cautions.append(text)
             (note if aside else self.say)(text)

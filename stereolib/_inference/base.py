@@ -11,7 +11,7 @@ import numpy as np
 from .._kernels import CustomKernel, Kernel, dimension_for
 from .._null_distributions.two_samples import has_few_harmonics
 from .._points.points import Points
-from .._points.repeats import TIES, TiesWarning, may_drop
+from .._points.ties import TIES, TiesWarning, may_drop
 from .._sums.statistic import refuse_antipodes
 from .._support.arguments import choice
 from .._support.messages import warn
@@ -174,9 +174,8 @@ def _without_repeats(points: Points, ties: str, kernel: Kernel) -> Points:
         f"{points.name_rows(pairs)}. The statistic is infinite at repeated points"
     )
     if points.n - len(pairs) < 2:
-        raise ValueError(
-            f"{found}, and only 1 distinct point remains. Use `Rayleigh()`."
-        )
+        other = "`Bingham()`" if points.axial else "`Rayleigh()`"
+        raise ValueError(f"{found}, and only 1 distinct point remains. Use {other}.")
     if not may_drop(len(pairs), points.n, ties):
         why = ", and dropping so many would hide clustering" if ties == "auto" else ""
         raise ValueError(

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Even, Kernel, Stereographic
-from .._points.close_pairs import shells
 from .._points.coordinates import angles
 from .._points.loops import angles_from_cosines
 from .._points.points import Points
+from .._points.shells import shells
 from .._sums.plan import plan
 from .._sums.row_sums import row_sums
 from .._sums.running_time import SUBSAMPLE, long_wait, warn_of

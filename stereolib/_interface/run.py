@@ -8,6 +8,7 @@ from .._inference.long_runs import announce
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest, run_together
 from .._notes.case import Case, Run
+from .._notes.note import Note
 from .._notes.table import notes_on
 from .._points.points import Points
 from .._sums.running_time import LONG, SUBSAMPLE
@@ -38,7 +39,7 @@ def run_tests(
     samples, left_out = _validated(tests, points, ties)
     for test, x in samples.items():
         for weakness in test.weaknesses(x):
-            warn(weakness, UserWarning)
+            warn(Note(weakness, "weak-test"), UserWarning)
 
     def cost(count: int) -> float:
         return sum(test.cost(x.n, x.q, count) for test, x in samples.items())

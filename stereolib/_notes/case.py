@@ -10,9 +10,9 @@ from .._inference.pvalues import level_for
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest
 from .._null_distributions import MIN_N
-from .._points.near_duplicates import ClosePairs, closest_pairs
+from .._points.close_pairs import ClosePairs, closest_pairs
 from .._points.points import Points
-from .._points.ties import Excess, unexplained_repeats
+from .._points.unexplained_repeats import Excess, unexplained_repeats
 from .._support.types import Integers
 from . import classical
 from .classical import Moments

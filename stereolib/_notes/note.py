@@ -7,13 +7,14 @@ class Note(str):
     """A sentence or two for people, and a `kind` for programs."""
 
     kind: str
+    randoms: int  # the size of the random catalogue that it advises drawing, or 0
 
-    def __new__(cls, text: str, kind: str = "input") -> Self:
+    def __new__(cls, text: str, kind: str = "input", randoms: int = 0) -> Self:
         note = super().__new__(cls, text)
-        note.kind = kind
+        note.kind, note.randoms = kind, randoms
         return note
 
 
 def kind_of(text: str) -> str:
-    """Any other remark is about the input."""
+    """A remark that is not a note is about the input: the points or the options."""
     return text.kind if isinstance(text, Note) else "input"

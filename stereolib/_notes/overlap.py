@@ -8,7 +8,7 @@ import numpy as np
 
 from .._points.points import Points
 from .._points.repeats import repeats
-from .._points.ties import distinct_rows, too_fine_for
+from .._points.unexplained_repeats import distinct_rows, too_fine_for
 from .._support.streams import subsample
 from .case import Case
 

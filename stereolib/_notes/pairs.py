@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from .._inference.hypothesis import bounded_like
-from .._points.near_duplicates import ClosePairs
+from .._points.close_pairs import ClosePairs
 from .case import Case, Closest
 
 RARE = 0.005

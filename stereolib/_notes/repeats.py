@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._points.points import Points
-from .._points.ties import Excess, unexplained_repeats
+from .._points.unexplained_repeats import Excess, unexplained_repeats
 from .case import Case
 from .note import Note
 

@@ -38,6 +38,6 @@ def notes_on(case: Case) -> tuple[Note, ...]:
     redundant: list[str] = []
     for kind, (find, explains) in KINDS.items():
         if kind not in redundant and (texts := list(find(case))):
-            notes += [Note(text, kind) for text in texts]
+            notes += [t if isinstance(t, Note) else Note(t, kind) for t in texts]
             redundant += explains
     return tuple(notes)

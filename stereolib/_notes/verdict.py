@@ -5,9 +5,13 @@ from collections.abc import Iterator
 
 from scipy import special
 
+from .._inference.comparison import MAX_RATIO
 from .._inference.pvalues import STRONG
 from .case import Case
 from .moments import look_in_words, other_looks
+from .note import Note
+
+QUICK_CATALOGUE = 10**5  # points: so many take seconds, even with permutations
 
 
 def weak_test(case: Case) -> Iterator[str]:
@@ -109,13 +113,13 @@ def _another_draw(case: Case) -> str | None:
     if count and of_resamples > of_catalogue:
         advice = f"`n_resamples={max(9999, 10 * count + 9)}` would steady it."
         return f"{start} seed {verdict} {advice}"
-    assert m
-    # Beyond 100 n a large sample must be permuted, which is slow.
-    most, needed = max(100 * n, 10**5), max(8 * n / max(gap, 0.01) ** 2, 4 * m)
-    size = int(float(f"{min(needed, most):.2g}"))
     note = f"{start} random catalogue {verdict}"
-    if size < 2 * m:
+    # The largest that is still quick. Past MAX_RATIO, a large sample must be permuted.
+    size = max(MAX_RATIO * n, QUICK_CATALOGUE)
+    if size < 2 * (m or 0):
         return f"{note} Report it as borderline."
-    aim = "settle it" if needed <= most else "steady it, though it may stay borderline"
-    how = "use one" if case.null.second else "pass as `exposure` one"
-    return f"{note} To {aim}, {how} of {size:,} points."
+    note += (
+        f" One of {size:,} points, as the `exposure`, would steady the p-value, though "
+        "the verdict may stay borderline."
+    )
+    return Note(note, "borderline", randoms=0 if case.null.second else size)

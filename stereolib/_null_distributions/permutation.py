@@ -21,7 +21,7 @@ from scipy import sparse
 from scipy.spatial.distance import squareform
 
 from .._kernels import Kernel
-from .._points.close_pairs import distances, shells
+from .._points.shells import distances, shells
 from .._sums.terms import centred_psi
 from .._support.streams import block_sizes, stream
 from .._support.threads import run_tasks

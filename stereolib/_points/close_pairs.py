@@ -1,94 +1,110 @@
-"""The closest pairs of a large sample, found through ever larger subsamples.
+"""The closest pairs of a sample, and how many its own density would bring so close.
 
-The closest pairs of a small subsample give a radius. A subsample four times as large
-has about 16 times as many pairs within that radius, and its own closest give a smaller
-one. So no search meets many pairs, however the points cluster.
+Under any smooth density on S^q, the expected number of pairs within a short chord r is
+proportional to r^q. A subsample gives the constant, at a chord that is too long for
+duplicates to fill.
 """
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 from scipy.spatial import KDTree
 
-from .._support.threads import run_tasks
+from .._support.streams import subsample
+from .._support.threads import thread_count
 from .._support.types import Floats, Integers
 from .loops import angles_from_cosines
-from .repeats import SAME, generic_projection
 
-MAX_TREE_COLUMNS = 6  # with more, a k-d tree is slower than a matrix product
-
-
-class Shell(NamedTuple):
-    """The pairs of a random subsample that lie within the radius of the one before."""
-
-    size: int  # of the subsample
-    pairs: Integers  # rows of the whole sample
-    angles: Floats
-    radius: float  # within which lie the few closest of these pairs
+SUBSAMPLE = 300
+#: In more dimensions, neighbours are sought in a projection on this many.
+PROJECTED = 8
+CHUNK, ENOUGH = (
+    2**14,
+    10_000,
+)  # points searched at a time, until so many pairs are found
 
 
-def distances(angles: Floats, antipodal: bool) -> Floats:
-    """How far angles are from 0; with `antipodal`, from the nearer of 0 and π."""
-    return np.minimum(angles, np.pi - angles) if antipodal else angles
+class Spacing(NamedTuple):
+    """A `share` of the `pairs` of a sample on S^q lies within the chord `radius`."""
+
+    radius: float
+    share: float
+    pairs: int
+    q: float  # or less, if the points fill fewer dimensions, as embeddings do
+
+    @classmethod
+    def of(cls, x: Floats, opposite: bool = False) -> Self:
+        some = subsample(x, SUBSAMPLE)
+        cosines = (some @ some.T)[np.triu_indices(len(some), 1)]
+        # Below 1e-14, a square that comes from a cosine is lost in rounding.
+        squares = np.sort(2 + 2 * cosines if opposite else 2 - 2 * cosines).clip(1e-14)
+        rank = min(len(some), len(squares) // 2)  # twins would make half as many pairs
+        q, growth = x.shape[1] - 1, squares[: 4 * rank + 1][-1] / squares[rank]
+        if q > 3 and growth > 1:  # four times the pairs lie within 4^(1/q) times r
+            q = min(q, max(3, 2 * math.log(4) / math.log(growth)))
+        share = (rank + 1) / (len(squares) + 1)
+        return cls(math.sqrt(squares[rank]), share, math.comb(len(x), 2), q)
+
+    def expected(self, chords: Floats) -> Floats:
+        """How many pairs chance would bring so close.
+
+        The squared chords are taken as a scaled χ²_q, as in a normal cluster. That
+        grows as r^q at first, and errs on the high side for flatter densities.
+        """
+        at_radius = special.gammaincinv(self.q / 2, self.share)
+        scaled = at_radius * (chords / self.radius) ** 2
+        return self.pairs * special.gammainc(self.q / 2, scaled)
 
 
-def shells(
-    x: Floats, first: int, closest: int, antipodal: bool, rng: np.random.Generator
-) -> Iterator[Shell]:
-    """All pairs of `first` points, then shells up to that of the whole sample.
+class ClosePairs(NamedTuple):
+    """Closest first."""
 
-    Each radius holds the `closest` pairs. The shells end early if those are repeats.
+    rows: Integers  # i < j
+    gaps: Floats  # the angle from equal, or from opposite
+    expected: Floats  # how many pairs chance would bring within each gap
+    complete: bool  # or else the search stopped at `ENOUGH`
+
+
+def closest_pairs(x: Floats, opposite: bool) -> ClosePairs:
+    """The pairs nearest to equal, or to `opposite`. x must hold no repeats.
+
+    They reach as far as chance gives a few hundred, so that an excess can be counted.
     """
-    n = len(x)
-    steps = math.ceil(math.log(max(n / first, 1), 4))
-    radius = math.inf
-    for size in [min(first, n), *(n // 4**step for step in reversed(range(steps)))]:
-        rows = np.arange(n)
-        if size < n:
-            rows = np.sort(rng.choice(n, size, replace=False))
-        points = x[rows] if size < n else x
-        if radius == math.inf:
-            pairs = np.column_stack(np.triu_indices(size, 1))
-            cosines = (points @ points.T)[tuple(pairs.T)]
-        else:
-            pairs = _candidates(points, radius, antipodal)
-            cosines = np.ones(len(pairs))  # so that each angle comes from its chords
-        angles = angles_from_cosines(points, pairs, cosines)
-        gaps = distances(angles, antipodal)
-        within = gaps <= radius
-        if within.sum() > closest:
-            # A little more, so that no pair of a regular grid falls on the boundary.
-            radius = np.partition(gaps, closest)[closest] * (1 + 1e-6)
-        yield Shell(size, rows[pairs[within]], angles[within], min(radius, np.pi))
-        if radius <= SAME:
-            return
+    spacing = Spacing.of(x, opposite)
+    wanted = min(5 + len(x) / 10, 500) / (spacing.share * spacing.pairs)
+    # In a high dimension all chords are alike, and one a little shorter is no twin.
+    reach = spacing.radius * min(0.5, wanted ** (1 / spacing.q))
+    rows, complete = _neighbours(x, reach, opposite)
+    angles = angles_from_cosines(x, rows, np.ones(len(rows)))  # so, from the chords
+    gaps = np.pi - angles if opposite else angles
+    order = np.argsort(gaps, kind="stable")
+    chords = 2 * np.sin(gaps[order] / 2)
+    order, chords = order[chords <= reach], chords[chords <= reach]
+    return ClosePairs(rows[order], gaps[order], spacing.expected(chords), complete)
 
 
-def _candidates(x: Floats, radius: float, antipodal: bool) -> Integers:
-    """Pairs of rows i < j that include all those within `radius`."""
-    # Close points have close projections. So sort by those, and search slab by slab.
-    projection = generic_projection(x)
-    order = np.argsort(projection)
-    projection, x = projection[order], np.take(x, order, axis=0)
-    by_tree = x.shape[1] <= MAX_TREE_COLUMNS
-    height = 2**15 if by_tree else max(16, 2**22 // len(x))
+def _neighbours(x: Floats, reach: float, opposite: bool) -> tuple[Integers, bool]:
+    """Each row with its three nearest that may be within `reach`; and if that is all.
 
-    def slab(index: int) -> Integers:
-        start, stop = index * height, min((index + 1) * height, len(x))
-        end = np.searchsorted(projection, projection[stop - 1] + radius, "right")
-        points = x[start:end]
-        if by_tree:
-            ends = np.concatenate([points, -points]) if antipodal else points
-            tree = KDTree(ends, 32, compact_nodes=False, balanced_tree=False)
-            pairs = tree.query_pairs(radius, output_type="ndarray") % len(points)
-        else:
-            cosines = x[start:stop] @ points.T
-            cosines = np.abs(cosines) if antipodal else cosines
-            pairs = np.argwhere(cosines > math.cos(radius) - 1e-14)
-        i, j = pairs.min(axis=1), pairs.max(axis=1)
-        return order[start + pairs[(i < j) & (i < stop - start)]]
-
-    found = run_tasks(slab, math.ceil(len(x) / height), "Finding close pairs")
-    return np.unique(np.sort(np.concatenate(found), axis=1), axis=0)
+    A projection can miss a pair that is nearly as far apart as `reach`, but hardly
+    one that is much closer.
+    """
+    (n, p), slack = x.shape, 0
+    if p > PROJECTED:
+        axes = np.random.default_rng(0).normal(size=(p, PROJECTED))
+        x, reach = x @ axes / math.sqrt(PROJECTED), 1.5 * reach
+        slack = 2  # an exact search would outlast the test
+    tree = KDTree(x, 32, compact_nodes=False, balanced_tree=False)
+    codes = np.empty(0, np.int64)  # i n + j, for each pair i < j
+    for start in range(0, n, CHUNK):
+        rows = tree.indices[start : start + CHUNK]  # neighbours, which share the cache
+        asked = -x[rows] if opposite else x[rows]
+        _, nearest = tree.query(asked, 4, slack, 2, reach, thread_count())
+        at, rank = np.nonzero((nearest < n) & (nearest != rows[:, None]))
+        i, j = np.sort([rows[at], nearest[at, rank]], axis=0)
+        codes = np.union1d(codes, i * n + j)
+        if p <= PROJECTED and len(codes) > ENOUGH:
+            break
+    return np.column_stack(np.divmod(codes, n)), start + CHUNK >= n

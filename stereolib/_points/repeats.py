@@ -7,25 +7,6 @@ from .loops import first_matches, for_size
 
 #: Points closer than this differ only by rounding, as longitudes 0 and 360 do.
 SAME = 1e-14
-MAX_DROPPED = 0.05
-TIES = ("auto", "drop", "raise")
-
-
-class TiesWarning(UserWarning):
-    """Repeated points were dropped from a test, or made a statistic infinite.
-
-    The `ties` argument of `uniformity_test` says what is done with them.
-
-    Examples
-    --------
-    >>> import warnings
-    >>> import stereolib as sl
-    >>> x = sl.sample.uniform(200, 2, rng=1)
-    >>> x[7] = x[3]
-    >>> with warnings.catch_warnings(action="ignore", category=sl.TiesWarning):
-    ...     sl.uniformity_test(x).dropped
-    (7,)
-    """
 
 
 def generic_projection(x: Floats) -> Floats:
@@ -57,10 +38,3 @@ def antipodes(x: Floats) -> Integers:
     pairs = repeats(x, axial=True)
     cosines = np.einsum("ik,ik->i", x[pairs[:, 0]], x[pairs[:, 1]])
     return pairs[cosines < 0]
-
-
-def may_drop(repeated: int, n: int, ties: str) -> bool:
-    """Whether the `ties` rule lets this many repeats be left out of n rows."""
-    if ties == "raise" or n - repeated < 2:
-        return False
-    return ties == "drop" or repeated <= max(1, MAX_DROPPED * n)

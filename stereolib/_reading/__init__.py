@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._points.repeats import TIES
+from .._points.ties import TIES
 from .._support.arguments import choice, flag, in_unit, real
 from .._support.messages import warn
 from .._support.types import Floats, Integers, Seed

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._kernels import Kernel, as_kernel
 from .._points.checks import as_array, unit_rows
 from .._points.points import Points
-from .._points.repeats import TiesWarning
+from .._points.ties import TiesWarning
 from .._support.arguments import flag
 from .._support.messages import sentence, warn
 from .._support.threads import run_tasks

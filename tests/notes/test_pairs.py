@@ -10,7 +10,7 @@ from stereolib._inference.hypothesis import NullHypothesis
 from stereolib._inference.uniformity import KernelTest
 from stereolib._notes.case import Case, Run
 from stereolib._notes.pairs import _too_many, close_pairs
-from stereolib._points.near_duplicates import ClosePairs, Spacing, closest_pairs
+from stereolib._points.close_pairs import ClosePairs, Spacing, closest_pairs
 from stereolib._points.points import Points
 from stereolib.sample import uad, uniform, von_mises_fisher
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import stereolib as sl
-from stereolib._points import ties
+from stereolib._points import unexplained_repeats as ties
 from stereolib._points.coordinates import to_lonlat
 from stereolib._points.points import Points
 from stereolib.sample import uniform, von_mises_fisher

@@ -99,12 +99,10 @@ def test_another_random_catalogue_within_two_standard_deviations():
     """With m = 10 n, that of Φ⁻¹(p) is 0.45, so p may be from 0.006 to 0.23."""
     for pvalue, near in [(0.004, False), (0.008, True), (0.2, True), (0.25, False)]:
         assert ("catalogue" in given(verdict.borderline, pvalue, m=1000)) == near
-    assert "settle it, pass as `exposure` one of 4,000" in given(
-        verdict.borderline, 0.2, m=1000
-    )
+    assert "One of 100,000 points" in given(verdict.borderline, 0.2, m=1000)
     assert "catalogue" in given(verdict.borderline, 0.05, m=1000, n_resamples=999)
     theirs = NullHypothesis(second=Points(uniform(1000, 2, rng=2)))
-    assert "use one of" in given(verdict.borderline, 0.2, m=1000, null=theirs)
+    assert "One of" in given(verdict.borderline, 0.2, m=1000, null=theirs)
     two = replace(theirs, two_samples=True)
     assert not given(verdict.borderline, 0.05, m=1000, null=two)
     assert "may stay borderline" in given(verdict.borderline, 0.05, m=1000)

@@ -6,7 +6,8 @@ from ..._notes.note import Note
 from ..._notes.repeats import before_jitter
 from ..._points import rounding
 from ..._points.points import Points
-from ..._points.repeats import may_drop, repeats
+from ..._points.repeats import repeats
+from ..._points.ties import may_drop
 from ..._support.messages import name_rows
 from ..._support.types import Floats, Seed
 from ..columns.advice import not_used

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import stereolib as sl
-from stereolib._points.close_pairs import shells
+from stereolib._points.shells import shells
 
 
 @pytest.mark.parametrize("antipodal", [False, True])
