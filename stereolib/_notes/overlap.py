@@ -10,6 +10,7 @@ from .._points.points import Points
 from .._points.repeats import repeats
 from .._points.unexplained_repeats import distinct_rows, too_fine_for
 from .._support.streams import subsample
+from .._support.types import Integers
 from .case import Case
 
 ROWS = 300  # the first so many are compared, row by row
@@ -36,6 +37,14 @@ def overlap(case: Case) -> Iterator[str]:
         )
 
 
+def _places(points: Points) -> Integers:
+    """The places that the first rows had, before the reader skipped any."""
+    rows = np.arange(min(points.n, ROWS))
+    if points.lines is None:
+        return rows
+    return rows + np.searchsorted(points.skipped, points.lines[rows])
+
+
 def _matching(x: Points, y: Points) -> float:
     """How much more alike row i and row i are than other pairs, as a z-score.
 
@@ -43,8 +52,10 @@ def _matching(x: Points, y: Points) -> float:
     mean 0 and the variance below (Hoeffding, 1951). Two files that are merely sorted
     alike raise the diagonals beside it as much, so those are taken off.
     """
-    n = min(x.n, y.n, ROWS)
-    h = (x.x[:n] @ y.x[:n].T) ** (2 if x.axial else 1)
+    _, i, j = np.intersect1d(_places(x), _places(y), return_indices=True)
+    if (n := len(i)) < 2:
+        return 0.0
+    h = (x.x[i] @ y.x[j].T) ** (2 if x.axial else 1)
     h = h - h.mean(axis=0) - h.mean(axis=1, keepdims=True) + h.mean()
     deviation = math.sqrt(np.sum(h**2) / (n - 1))
     beside = (h.trace(1) + h.trace(-1)) / 2 * n / (n - 1)

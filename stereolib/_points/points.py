@@ -26,6 +26,7 @@ class Points:
     dropped: tuple[int, ...] = ()
     axial: bool = False  # whether x and -x are one point
     second: "Points | None" = None  # a random catalogue, or a second sample
+    skipped: tuple[int, ...] = ()  # the file's lines that had no coordinates
 
     @classmethod
     def of(cls, x: Any, name: str = "") -> "Points":
