@@ -10,9 +10,9 @@ from .._support.types import Floats
 
 INK, MARK, OTHER = "#222222", "#882255", "#332288"
 _GRID = {"color": "0.85", "lw": 0.6, "zorder": 0.6}
-_EDGE = {"color": "0.3", "lw": 0.6, "zorder": 0.6}
-_BOX = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
-_TEXT = {"ha": "center", "va": "center", "size": "small", "color": OTHER, "bbox": _BOX}
+_RIM = {"color": "0.3", "lw": 0.6, "zorder": 0.6, "fill": False, "label": "_rim"}
+_LEADER = {"arrowstyle": "-", "color": "0.55", "lw": 0.6, "ls": ":", "shrinkB": 0}
+_TEXT = {"ha": "center", "va": "center", "size": "small", "color": OTHER, "zorder": 0.6}
 
 
 def axes(ax: Any) -> Any:
@@ -22,16 +22,16 @@ def axes(ax: Any) -> Any:
     return plt.subplots(layout="constrained")[1]
 
 
-def write(ax: Any, text: str, at: Any, shift: Any = (0, 0), **style: Any) -> None:
-    """Text `shift` points from `at`, on a pale box: legible over dots and colours."""
-    text = text.replace("-", "−")
-    ax.annotate(text, at, shift, textcoords="offset points", **_TEXT | style)
+def _write(ax: Any, text: str, at: Any, position: Any, **style: Any) -> None:
+    """Label the place `at`. By default, `position` is an offset from it, in ems."""
+    style = _TEXT | {"textcoords": "offset fontsize", "label": "_degrees"} | style
+    ax.annotate(text.replace("-", "−"), at, position, **style)
 
 
 class Hammer:
     """Hammer's projection of the whole sphere, onto the ellipse (u/2)² + v² ≤ 1."""
 
-    width = 2
+    width, margin = 2, 0.05
 
     def project(self, x: Floats) -> Floats:
         return self._project_lonlat(*to_lonlat(x))
@@ -47,29 +47,31 @@ class Hammer:
         lon = 2 * np.arctan2(u / 2 * stretch, 1 - square)
         return from_lonlat(lon, np.arcsin((v * stretch).clip(-1, 1)), degrees=False)
 
-    def draw_graticule(self, ax: Any) -> None:
-        turn = np.linspace(-np.pi, np.pi, 181)
-        for degrees in range(-180, 181, 60):
-            meridian = self._project_lonlat(np.radians(degrees), turn / 2)
-            if abs(degrees) == 180:
-                ax.plot(*meridian.T, **_EDGE)
-            else:
-                ax.plot(*meridian.T, **_GRID)
-                ax.plot(*self._project_lonlat(turn, np.radians(degrees / 2)).T, **_GRID)
-        ax.set(xlim=(-2.05, 2.05), ylim=(-1.05, 1.05))
+    def grid(self) -> list[Floats]:
+        turn, angles = np.linspace(-np.pi, np.pi, 181), np.radians(range(-60, 61, 30))
+        meridians = [self._project_lonlat(2 * angle, turn / 2) for angle in angles]
+        return meridians + [self._project_lonlat(turn, angle) for angle in angles]
 
-    def label(self, ax: Any, around: str = "", polar: str = "") -> None:
-        """Longitudes under the equator, to spare what is on it; latitudes outside."""
+    def label(self, ax: Any, room: float, around: str = "", polar: str = "") -> None:
+        """Longitudes under the map and latitudes to its left, as many as have `room`.
+
+        The meridians meet at the poles, so none can be labelled at its end. A dotted
+        line leads from each label up to where its meridian crosses the equator.
+        Latitude -60° has no label, which would be taken for a longitude.
+        """
         signed = around.lower() in ("", "longitude", "east longitude")
-        roomy = ax.bbox.width / ax.figure.dpi > 2.5  # inches
-        for lon in range(-120, 121, 60 if roomy else 120):
+        below = {"textcoords": ("data", "axes fraction"), "arrowprops": _LEADER}
+        for lon in range(-120, 121, 60 if room > 20 else 120) if room > 10 else ():
             [at] = self._project_lonlat(np.radians(lon), 0)
-            write(ax, f"{lon if signed else lon % 360}°", at, (0, -8))
-        for lat in range(-60, 61, 30):
+            text = f"{lon if signed else lon % 360}°"
+            _write(ax, text, at, (at[0], 0), va="top", **below)
+        for lat in (-30, 0, 30, 60) if room > 20 else (0, 60) if room > 10 else ():
             [at] = self._project_lonlat(-np.pi, np.radians(lat))
-            write(ax, f"{lat}°", at, (-4, lat / 12), ha="right")
-        ax.set_xlabel(around, parse_math=False)
-        ax.set_ylabel(polar, parse_math=False, labelpad=16)
+            _write(ax, f"{lat}°", at, (-0.5, lat / 100), ha="right")
+        ax.xaxis.labelpad = ax.yaxis.labelpad = 1.4 * ax.xaxis.label.get_size()
+        if around or polar:
+            ax.set_xlabel(around, parse_math=False)
+            ax.set_ylabel(polar, parse_math=False)
 
 
 class SchmidtNet:
@@ -78,7 +80,7 @@ class SchmidtNet:
     Each axis is shown by its end in the lower hemisphere.
     """
 
-    width = 1
+    width, margin = 1, 0.22
 
     def project(self, x: Floats) -> Floats:
         north, east, down = x.T
@@ -91,24 +93,19 @@ class SchmidtNet:
         stretch = np.sqrt(2 - square)
         return np.stack([v * stretch, u * stretch, 1 - square], axis=-1)
 
-    def draw_graticule(self, ax: Any) -> None:
-        turn = np.linspace(0, 2 * np.pi, 181)
-        for plunge in (0, 30, 60):
-            radius = np.sqrt(1 - np.sin(np.radians(plunge)))
-            style = _GRID if plunge else _EDGE
-            ax.plot(radius * np.cos(turn), radius * np.sin(turn), **style)
-        ax.plot([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], **_GRID)
-        ax.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15))
+    def grid(self) -> list[Floats]:
+        turn = np.linspace(0, 360, 181)
+        rings = [self.project(from_lonlat(turn, plunge)) for plunge in (30, 60)]
+        return [*rings, np.array([[-1, 0], [1, 0]]), np.array([[0, -1], [0, 1]])]
 
-    def label(self, ax: Any, around: str = "", polar: str = "") -> None:
-        """Trends outside the rim, and each ring's plunge on its way to the north."""
-        for trend in range(0, 360, 45):
+    def label(self, ax: Any, room: float, around: str = "", polar: str = "") -> None:
+        """Trends outside the rim. The rings' plunges go below, clear of the data."""
+        for trend in range(0, 360, 45) if room > 12 else ():
             at = np.array([np.sin(np.radians(trend)), np.cos(np.radians(trend))])
-            write(ax, f"{trend}°" if trend or around else "N", at, at * (15, 11))
-        for plunge in (30, 60):
-            write(ax, f"{plunge}°", self.project(from_lonlat([0], [plunge]))[0])
-        names = f"{around} round the rim, and {polar} on the rings"
-        ax.set_xlabel(names if around else "", parse_math=False)
+            _write(ax, f"{trend}°" if trend or around else "N", at, at * (2.1, 1.25))
+        key = f"{around} round the rim, {polar}" if around else "plunge"
+        if around or (room > 12 and not ax.get_xlabel()):
+            ax.set_xlabel(f"{key} rings at 30°, 60°", parse_math=False)
 
 
 Projection = Hammer | SchmidtNet
@@ -116,13 +113,36 @@ Projection = Hammer | SchmidtNet
 Labels = bool | tuple[str, str]
 
 
+def _rim(ax: Any) -> Any:
+    """The outline of the map on `ax`, or None if there is no map yet."""
+    return next((each for each in ax.patches if each.get_label() == "_rim"), None)
+
+
 def draw_grid(ax: Any, projection: Projection, labels: Labels) -> None:
+    """Draw the grid and its labels, unless an earlier map on `ax` has done so."""
+    from matplotlib.patches import Ellipse
+
     if np.shape(labels) not in ((), (2,)) or isinstance(labels, str):
         raise ValueError(f"labels must be True, False or two names, not {labels!r}.")
-    projection.draw_graticule(ax)
-    ax.set(aspect="equal", frame_on=False, xticks=[], yticks=[])
-    if labels:
-        projection.label(ax, *(labels if isinstance(labels, tuple | list) else ()))
+    if ax.name != "rectilinear":
+        raise ValueError("Exposures, excesses and nets need axes with no projection=.")
+    if not _rim(ax):
+        for line in projection.grid():
+            ax.plot(*line.T, **_GRID)
+        ax.add_patch(Ellipse((0, 0), 2 * projection.width, 2, **_RIM))
+        u, v = projection.width + projection.margin, 1 + projection.margin
+        ax.set(xlim=(-u, u), ylim=(-v, v), aspect="equal")
+        ax.set(frame_on=False, xticks=[], yticks=[])
+    elif _rim(ax).width != 2 * projection.width:
+        raise ValueError("A Schmidt net and a Hammer map cannot share ax. Use two.")
+    names = labels if isinstance(labels, tuple | list) else ()
+    old = [text for text in ax.texts if text.get_label() == "_degrees"]
+    if names or (labels and not old):
+        for text in old:  # new names may count the longitude in another way
+            text.remove()
+        # The map's width, in multiples of the font size.
+        room = ax.get_position().width * ax.figure.bbox.width * 72 / ax.figure.dpi
+        projection.label(ax, room / ax.xaxis.label.get_size(), *names)
 
 
 def pixels(projection: Projection, rows: int) -> Floats:
@@ -134,12 +154,8 @@ def pixels(projection: Projection, rows: int) -> Floats:
     return projection.unproject(u / outside, v / outside)
 
 
-def show_image(ax: Any, projection: Projection, values: Floats, **style: Any) -> Any:
-    """Show a value for each of the `pixels`, cut off at the rim."""
-    from matplotlib.patches import Ellipse
-
-    extent = (-projection.width, projection.width, -1, 1)
-    image = ax.imshow(values, origin="lower", extent=extent, zorder=0.5, **style)
-    rim = Ellipse((0, 0), 2 * projection.width, 2, transform=ax.transData)
-    image.set_clip_path(rim)
-    return image
+def show_image(ax: Any, values: Floats, **style: Any) -> Any:
+    """Show a value for each of the `pixels`, cut off at the rim of `draw_grid`."""
+    rim = _rim(ax)
+    extent = (-rim.width / 2, rim.width / 2, -1, 1)
+    return ax.imshow(values, origin="lower", extent=extent, clip_path=rim, **style)

@@ -27,15 +27,14 @@ from . import _canvas as canvas
 from ._canvas import INK, MARK, Hammer, Labels, Projection, SchmidtNet, axes, pixels
 
 MAX_DOTS = 200_000  # more would blot a map out
+#: From white at 0 to mid-grey at 1. NaN is left clear.
+_GREY = {"cmap": "Greys", "clim": (0, 2.4), "interpolation": "bilinear"}
+_RANK = {"color": MARK, "bbox": {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}}
 
 
-def _sample_on_s2(x: Floats) -> Floats:
-    if x.shape[1] != 3:
-        raise ValueError(
-            f"A map is for points of S², and these are on S^{x.shape[1] - 1}. Use "
-            "plot.harmonics instead."
-        )
-    return x
+def _require_s2(q: int) -> None:
+    if q != 2:
+        raise ValueError(f"A map is for points of S², not S^{q}. Use plot.harmonics.")
 
 
 def _exposure_image(projection: Projection, null: NullHypothesis) -> Floats:
@@ -58,13 +57,22 @@ def _pixel_counts(projection: Projection, x: Floats) -> Floats:
     return counts.reshape(rows, -1)
 
 
-def _colour_bar(ax: Any, image: Any, label: str) -> None:
-    """A bar under the map, with an arrow at each end that the image's values pass."""
-    values, (low, high) = image.get_array(), image.get_clim()
+def _show_colours(ax: Any, values: Floats, label: str, **style: Any) -> Any:
+    """An image and its colour bar, with an arrow at each end that `values` pass."""
+    from matplotlib.transforms import offset_copy
+
+    for old in ax.images:  # one layer of colour would hide another, so replace it
+        if old.colorbar and old.colorbar.ax in ax.child_axes:
+            old.colorbar.ax.remove()
+            old.remove()
+    image, (low, high) = canvas.show_image(ax, values, **style), style["clim"]
     ends = [["neither", "max"], ["min", "both"]]
-    extend = ends[bool(values.min() < low)][bool(values.max() > high)]
-    bar = ax.inset_axes((0.25, -0.17 if ax.get_xlabel() else -0.06, 0.5, 0.04))
+    extend = ends[bool(np.any(values < low))][bool(np.any(values > high))]
+    drop = 3 * ax.xaxis.label.get_size()  # room for the degrees and the axis name
+    below = offset_copy(ax.transAxes, ax.figure, y=-drop, units="points")
+    bar = ax.inset_axes((0.25, -0.04, 0.5, 0.04), transform=below)
     ax.figure.colorbar(image, bar, orientation="horizontal", label=label, extend=extend)
+    return image
 
 
 def _show_density(ax: Any, projection: Projection, x: Floats) -> None:
@@ -72,15 +80,24 @@ def _show_density(ax: Any, projection: Projection, x: Floats) -> None:
     inside = np.pi / 4 * counts.size  # the number of pixels inside the rim
     density = np.where(counts > 0, counts * inside / len(x), np.nan)
     top = max(2, np.nanquantile(density, 0.995))
-    image = canvas.show_image(ax, projection, density, cmap="YlGnBu", vmin=0, vmax=top)
-    image.set_zorder(0.7)  # a line of the grid would hide a small clump
-    _colour_bar(ax, image, "density of points; uniform is 1")
+    # Over the grid, whose lines would hide a small clump.
+    style = {"cmap": "YlGnBu", "clim": (0, top), "zorder": 0.7}
+    _show_colours(ax, density, "density of points; uniform is 1", **style)
 
 
-def _show_grey(ax: Any, projection: Projection, darkness: Floats) -> None:
-    """From white at 0 to mid-grey at 1. NaN is left clear."""
-    style = {"cmap": "Greys", "vmin": 0, "vmax": 2.4, "interpolation": "bilinear"}
-    canvas.show_image(ax, projection, darkness, **style)
+def _dot_style(n: int, scatter: dict[str, Any]) -> dict[str, Any]:
+    """The caller's keywords for `scatter`, with the defaults that suit them."""
+    from matplotlib import cbook, collections, markers
+
+    given = cbook.normalize_kwargs(scatter, collections.PathCollection)  # lw, fc, ec
+    style = {"s": np.clip(4000 / n, 0.15, 12), "rasterized": True}
+    if given.get("c") is None:  # matplotlib refuses c together with color
+        style["color"] = INK
+    # An outline would enlarge a small dot, but is all there is of a cross or a ring.
+    filled = markers.MarkerStyle(given.get("marker") or "o").is_filled()
+    if filled and "edgecolor" not in given and str(given.get("facecolor")) != "none":
+        style["linewidth"] = 0
+    return style | given
 
 
 def _draw_map(
@@ -93,34 +110,33 @@ def _draw_map(
     scatter: dict[str, Any],
 ) -> Any:
     points = Points.of(x)
-    x, ax = _sample_on_s2(points.x), axes(ax)
+    _require_s2(points.q)
+    x, ax = points.x, axes(ax)
     if null.second is not None:
         null = replace(null, second=null.second.aligned_with(points))
     projection = SchmidtNet() if null.axial else Hammer()
     plain = ax.name == "rectilinear"  # or else matplotlib projects for itself
-    if not plain and (null.axial or not null.uniform):
-        raise ValueError("An exposure or a Schmidt net needs axes with no projection=.")
+    if plain or null.axial or not null.uniform:
+        canvas.draw_grid(ax, projection, labels)
     if not null.uniform:
         exposure = _exposure_image(projection, null)
         brightest = np.quantile(exposure[exposure > 0], 0.95) if exposure.any() else 1
-        _show_grey(ax, projection, 1 - exposure / brightest)
-    if plain:
-        canvas.draw_grid(ax, projection, labels)
+        # Under an excess, whose zorder is 0.5, whichever of the two is drawn first.
+        canvas.show_image(ax, 1 - exposure / brightest, zorder=0.4, **_GREY)
 
     def project(x: Floats) -> Floats:
         return projection.project(x) if plain else np.column_stack(to_lonlat(x))
 
-    style = {"s": np.clip(4000 / len(x), 0.15, 12), "linewidths": 0, "rasterized": True}
     if len(x) > MAX_DOTS and plain and not scatter:
         _show_density(ax, projection, x)
     else:
-        ax.scatter(*project(x).T, **(style | {"c": INK} | scatter))
+        ax.scatter(*project(x).T, **_dot_style(len(x), scatter))
     for rank, pair in enumerate(pairs, 1):
         ends = project(x[[pair.i, pair.j]])
         ax.scatter(*ends.T, s=90, fc="none", ec=MARK, lw=1.4, zorder=4)
         one_spot = np.linalg.norm(ends[0] - ends[1]) < 0.1
         for end in ends[:1] if one_spot else ends:
-            canvas.write(ax, str(rank), end, (10, 9), color=MARK, size="medium")
+            ax.annotate(str(rank), end, (7, 6), "data", "offset points", **_RANK)
     if title:
         ax.set_title(title, parse_math=False)
     return ax
@@ -138,7 +154,8 @@ def sky_map(
 ) -> Any:
     """Plot points of S² on Hammer's equal-area map.
 
-    Longitude runs from -180° at the left to 180°, and the grid is 60° by 30°.
+    Longitude runs from -180° at the left to 180°, and the grid is 60° by 30°. Each
+    longitude is written under the map, below where its meridian crosses the equator.
 
     Parameters
     ----------
@@ -153,12 +170,12 @@ def sky_map(
     labels : bool or (str, str), default True
         Whether the grid is labelled in degrees. Two names, such as ("right ascension",
         "declination"), are shown too. The first then counts from 0° to 360°, unless it
-        is "longitude" or "east longitude".
+        is "longitude" or "east longitude". A small map has fewer labels, or none.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, on a new figure.
+        Where to draw: by default, on a new figure. A map that is there gains a layer.
     **scatter
-        Passed to matplotlib's `scatter`. Over 200,000 points are shown by their
-        density, unless one of these asks for dots, as `s=0.1` does.
+        Any keywords of matplotlib's `scatter`, such as `color`, `marker` or `s`. Over
+        200,000 points are shown by their density, unless one of these is given.
 
     Returns
     -------
@@ -201,12 +218,12 @@ def equal_area_net(
         Drawn as plain text, never as TeX.
     labels : bool or (str, str), default True
         Whether the grid is labelled in degrees. Two names, such as ("trend",
-        "plunge"), are shown too.
+        "plunge"), are shown too. A small net has no labels in degrees.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, on a new figure.
+        Where to draw: by default, on a new figure. A map that is there gains a layer.
     **scatter
-        Passed to matplotlib's `scatter`. Over 200,000 points are shown by their
-        density, unless one of these asks for dots, as `s=0.1` does.
+        Any keywords of matplotlib's `scatter`, such as `color`, `marker` or `s`. Over
+        200,000 points are shown by their density, unless one of these is given.
 
     Returns
     -------
@@ -296,7 +313,7 @@ def excess_map(
     labels : bool or (str, str), default True
         As in `sky_map`.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, on a new figure.
+        Where to draw: by default, on a new figure. A map that is there gains a layer.
     rng : int or numpy.random.Generator, optional
         Seeds the random catalogue drawn from an exposure.
 
@@ -314,24 +331,21 @@ def excess_map(
     scale = in_unit("scale", scale, "deg")
     scale = real("scale", scale, 1, 90, hint="It is in degrees.")
     if limit is not None:
-        hint = "The colours run from -limit to limit."
-        limit = real("limit", limit, 0, strict=True, hint=hint)
+        limit = real("limit", limit, 0, strict=True, hint="The colours span ±limit.")
     test = KernelTest(Softmax(), null=NullHypothesis.of(axial, exposure))
     points = test.validated(Points.of(x), "auto")
-    _sample_on_s2(points.x)
+    _require_s2(points.q)
     y = test.comparison_points(points, RESAMPLES, entropy(rng))
     projection, ax = SchmidtNet() if axial else Hammer(), axes(ax)
+    canvas.draw_grid(ax, projection, labels)
     at = pixels(projection, int(np.clip(600 / scale, 60, 300)))
     values = _excess(points, y, at.reshape(-1, 3), scale).reshape(at.shape[:2])
     limit = limit or np.nanmax(np.abs(values), initial=4)
-    from matplotlib import colormaps
-
-    colours = colormaps["RdBu_r"].with_extremes(bad="0.69")
-    style = {"cmap": colours, "vmin": -limit, "vmax": limit}
-    image = canvas.show_image(ax, projection, values, interpolation="bilinear", **style)
+    style = {"cmap": "RdBu_r", "clim": (-limit, limit), "interpolation": "bilinear"}
+    label = f"excess at {scale:g}°, as a normal score"
+    image = _show_colours(ax, values, label, zorder=0.5, **style)
+    image.set_cmap(image.cmap.with_extremes(bad="0.69"))
     if test.null.exposure is not None:
         exposed = _exposure_image(projection, test.null) > 0
-        _show_grey(ax, projection, np.where(exposed, np.nan, 1))
-    canvas.draw_grid(ax, projection, labels)
-    _colour_bar(ax, image, f"excess at {scale:g}°, as a normal score")
+        canvas.show_image(ax, np.where(exposed, np.nan, 1), zorder=0.55, **_GREY)
     return ax

@@ -1,7 +1,12 @@
+from functools import partial
+
 import astropy.units as units
 import numpy as np
 import pytest
+from matplotlib import colormaps, rc_context
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from scipy import stats
 
 import stereolib as sl
@@ -202,7 +207,7 @@ def labels(ax):
 def test_a_maps_labels_mark_the_places_that_they_name(ax, draw):
     found = labels(draw(sl.sample.uniform(20, 2, rng=1), ax=ax))
     places = [(d, 0) for d, _ in found[:5]] + [(-179.9999, d) for d, _ in found[5:]]
-    assert [d for d, _ in found] == [-120, -60, 0, 60, 120, -60, -30, 0, 30, 60]
+    assert [d for d, _ in found] == [-120, -60, 0, 60, 120, -30, 0, 30, 60]
     dots = sl.plot.sky_map(
         sl.from_lonlat(*np.transpose(places)), ax=Figure().subplots()
     )
@@ -212,10 +217,12 @@ def test_a_maps_labels_mark_the_places_that_they_name(ax, draw):
 
 def test_a_nets_labels_mark_the_places_that_they_name(ax):
     found = labels(sl.plot.equal_area_net(sl.sample.uniform(20, 2, rng=1), ax=ax))
-    places = [(d, 1e-6) for d, _ in found[:-2]] + [(0, d) for d, _ in found[-2:]]
+    places = [(d, 1e-6) for d, _ in found]
     x = sl.from_lonlat(*np.transpose(places))
     expected = sl.plot.equal_area_net(x, ax=Figure().subplots()).collections[0]
-    assert len(found) == 10
+    assert len(found) == 8 and ax.get_xlabel() == "plunge rings at 30°, 60°"
+    radii = [np.hypot(*line.get_xydata().T) for line in ax.lines[:2]]
+    assert np.allclose(np.square(radii).T, 1 - np.sin(np.radians([30, 60])))
     np.testing.assert_allclose(
         [at for _, at in found], expected.get_offsets(), atol=1e-4
     )
@@ -233,16 +240,39 @@ def test_a_map_may_be_bare(ax, draw):
     assert not draw(sl.sample.uniform(20, 2, rng=1), labels=False, ax=ax).texts
 
 
+def text_box(text):
+    """Where the words are, without the line that leads to them."""
+    return Text.get_window_extent(text)
+
+
 @pytest.mark.parametrize("draw", [sl.plot.sky_map, sl.plot.equal_area_net])
-@pytest.mark.parametrize("columns", [1, 3, 4])
-def test_labels_keep_apart_and_on_the_page(draw, columns):
-    figure = Figure((9, 2.9), layout="constrained")
-    for ax in figure.subplots(1, columns, squeeze=False).flat:
-        draw(sl.sample.uniform(20, 2, rng=1), ax=ax)
-    figure.draw_without_rendering()
-    boxes = [text.get_window_extent() for ax in figure.axes for text in ax.texts]
-    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+@pytest.mark.parametrize("columns", [1, 2, 3, 4, 8])
+@pytest.mark.parametrize("font", [10, 14])
+def test_labels_keep_off_the_map_apart_and_on_the_page(draw, columns, font):
+    with rc_context({"font.size": font}):
+        figure = Figure((9, 3.2), layout="constrained")
+        for ax in figure.subplots(1, columns, squeeze=False).flat:
+            draw(np.eye(3), title="Title", ax=ax)
+        figure.draw_without_rendering()
+    if columns in (1, 8):
+        assert bool(ax.texts) == (columns == 1)
+    texts = [text for ax in figure.axes for text in ax.texts]
+    texts += [ax.xaxis.label for ax in figure.axes if ax.get_xlabel()]
+    boxes = [text_box(text) for text in texts]
+    titles = [text_box(ax.title) for ax in figure.axes]
+    assert all(box.count_overlaps(boxes + titles) == 1 for box in boxes)
     assert all(figure.bbox.count_contains(box.corners()) == 4 for box in boxes)
+    [rim] = ax.patches
+    outline = rim.get_transform().transform_path(rim.get_path())
+    assert not any(outline.intersects_bbox(box) for box in boxes)
+
+
+def test_a_longitude_is_written_under_its_place_and_joined_to_it(ax):
+    sl.plot.sky_map(np.eye(3), ax=ax).figure.draw_without_rendering()
+    for text in ax.texts[:5]:
+        place, box = ax.transData.transform(text.xy), text_box(text)
+        assert (box.x0 + box.x1) / 2 == pytest.approx(place[0], abs=1)
+        assert text.arrow_patch.get_window_extent().y1 == pytest.approx(place[1], abs=1)
 
 
 def test_a_longitude_with_a_capital_is_signed_too(ax):
@@ -282,6 +312,97 @@ def test_the_limit_sets_the_colours_and_arrows_show_a_score_past_it(
 
 @pytest.mark.parametrize("limit", [0, -5, np.nan, np.inf, "5", (-5, 5)])
 def test_a_bad_limit_is_refused_before_anything_is_drawn(ax, limit):
-    with pytest.raises(ValueError, match="limit must be a number.*-limit to limit"):
+    with pytest.raises(ValueError, match="limit must be a number.*±limit"):
         sl.plot.excess_map(np.eye(3), limit=limit, ax=ax)
     assert not ax.has_data()
+
+
+SKY = [sl.plot.sky_map, sl.plot.excess_map]
+NET = [sl.plot.equal_area_net, partial(sl.plot.excess_map, axial=True)]
+LAYERS = [(first, second) for maps in (SKY, NET) for first in maps for second in maps]
+
+
+def frame(ax):
+    words = [text.get_text() for text in ax.texts]
+    return words, ax.get_xlabel(), ax.get_ylabel(), len(ax.lines), len(ax.patches)
+
+
+@pytest.mark.parametrize(("first", "second"), LAYERS)
+@pytest.mark.parametrize(
+    "order", [("names", True), ("names", False), (True, "names"), (False, "names")]
+)
+def test_a_second_call_leaves_one_grid_and_its_names(ax, first, second, order):
+    names = ("right ascension", "declination")
+    for draw, given in zip((first, second), order, strict=True):
+        draw(np.eye(3), labels=names if given == "names" else given, ax=ax)
+    assert frame(ax) == frame(first(np.eye(3), labels=names, ax=Figure().subplots()))
+    dots = sum(draw in (SKY[0], NET[0]) for draw in (first, second))
+    assert len(ax.collections) == dots
+    assert len(ax.images) == len(ax.child_axes) == (dots < 2)
+
+
+@pytest.mark.parametrize("draw", [SKY[0], NET[0]])
+def test_a_map_keeps_the_callers_axis_name_and_zoom(ax, draw):
+    ax.set_xlabel("mine")
+    draw(np.eye(3), ax=ax).set_xlim(0, 1)
+    draw(np.eye(3), ax=ax)
+    assert ax.get_xlabel() == "mine" and ax.get_xlim() == (0, 1)
+
+
+def test_a_later_exposure_does_not_hide_the_excess(ax):
+    sl.plot.excess_map(np.eye(3), ax=ax)
+    sl.plot.sky_map(np.eye(3), exposure=HOLE, ax=ax)
+    excess, exposure = ax.images
+    assert exposure.zorder < excess.zorder < ax.collections[0].zorder
+
+
+def test_a_net_is_not_drawn_on_a_map_of_the_sphere(ax):
+    sl.plot.sky_map(np.eye(3), ax=ax)
+    with pytest.raises(ValueError, match="cannot share ax"):
+        sl.plot.equal_area_net(np.eye(3), ax=ax)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("inches", [2.5, 8])
+def test_the_colour_bar_is_clear_of_the_labels(axial, inches):
+    ax = Figure((inches, inches), layout="constrained").subplots()
+    sl.plot.excess_map(np.eye(3), axial=axial, labels=("a", "b"), ax=ax)
+    ax.figure.draw_without_rendering()
+    lowest = min(text_box(text).y0 for text in (*ax.texts, ax.xaxis.label))
+    assert text_box(ax.xaxis.label).y0 == lowest > ax.child_axes[0].bbox.y1
+
+
+@pytest.mark.parametrize("draw", [SKY[0], NET[0]])
+@pytest.mark.parametrize("name", ["c", "color", "fc", "facecolor", "facecolors"])
+def test_every_name_for_the_colour_colours_the_dots(ax, draw, name):
+    [dots] = draw(np.eye(3), ax=ax, **{name: "r"}).collections
+    assert dots.get_facecolor().tolist() == [list(to_rgba("r"))]
+    assert not np.any(dots.get_linewidth())
+
+
+@pytest.mark.parametrize("name", ["lw", "linewidth", "linewidths"])
+def test_every_name_for_the_line_width_sets_it(ax, name):
+    [dots] = sl.plot.sky_map(np.eye(3), ax=ax, **{name: 3}).collections
+    assert list(dots.get_linewidth()) == [3]
+
+
+@pytest.mark.parametrize(
+    "style",
+    [{"marker": "x"}, {"marker": "+", "color": "r"}, {"facecolors": "none"}]
+    + [{"c": "none", name: "r"} for name in ("ec", "edgecolor", "edgecolors")],
+    ids=str,
+)
+def test_crosses_and_rings_can_be_seen(ax, style):
+    [dots] = sl.plot.sky_map(np.eye(3), ax=ax, **style).collections
+    assert dots.get_linewidth()[0] > 0 and dots.get_edgecolor()[0, 3] == 1
+
+
+def test_dots_may_be_coloured_by_a_value(ax):
+    style = {"cmap": "Reds", "vmin": 0, "vmax": 9, "alpha": 0.5, "s": [4, 5, 6]}
+    sl.plot.sky_map(np.eye(3), c=[1, 2, 3], label="stars", ax=ax, **style)
+    [dots] = ax.collections
+    dots.update_scalarmappable()
+    expected = colormaps["Reds"](np.array([1, 2, 3]) / 9, alpha=0.5)
+    np.testing.assert_allclose(dots.get_facecolor(), expected)
+    assert list(dots.get_sizes()) == [4, 5, 6]
+    assert ax.get_legend_handles_labels()[1] == ["stars"]
