@@ -80,7 +80,7 @@ class SchmidtNet:
     Each axis is shown by its end in the lower hemisphere.
     """
 
-    width, margin = 1, 0.22
+    width, margin = 1, 0.28
 
     def project(self, x: Floats) -> Floats:
         north, east, down = x.T
