@@ -10,6 +10,7 @@ parts:
       - file: book/null-distribution
       - file: book/local-power
       - file: book/antipodal
+      - file: book/experiments
   - caption: Using the test
     numbered: 1
     chapters:

@@ -33,6 +33,7 @@ SECONDS = {
     "gegenbauer": 20,
     "your-data": 15,
     "axes": 12,
+    "experiments": 10,
     "validity": 5,
     "large-samples": 10,
     "geometry": 8,

@@ -2,7 +2,9 @@
 
 import argparse
 from contextlib import AbstractContextManager, nullcontext
+from itertools import groupby
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 from .. import experiments
@@ -11,6 +13,13 @@ from .._support.messages import optional_import
 from .._support.threads import using_threads
 from ..experiments.designs import DESIGNS, FULL_SIZE, SEED
 from .report import note
+
+_TABLE_HEAD = """
+Table 1: rejection rates in percent, with the paper's in parentheses.
+
+                           ----- 10-fold tests -----
+q   cap Rayleigh  Bingham  Softmax  Poisson   T_n(a)  T_n(-1)   T_n(0)   T_n(1)"""
+_CHAPTER = 'The book\'s chapter "Run the experiments yourself" draws Figures 3 and 4.'
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,10 +94,35 @@ def _reproduce(options: argparse.Namespace, client: Any) -> int:
         report=note,
     )
     print(f"The counts are in {out}.")
+    names = [options.experiment] if options.experiment else list(DESIGNS)
     if (replicates, seed) == (FULL_SIZE, SEED):
-        for name in [options.experiment] if options.experiment else DESIGNS:
+        for name in names:
             book = experiments.stored_counts(name)
             new = experiments.stored_counts(name, out)
             same = sum(row in book for row in new)
             print(f"{name}: {same} of {len(new)} counts equal the book's.")
+    for name in names:
+        _show(name, out, seed)
     return 0
+
+
+def _show(name: str, out: Path, seed: int) -> None:
+    """Table 1 with its largest gap from the paper, or the figures' from the book."""
+    from ..experiments import _gaps  # here, since scipy.stats is slow to import
+
+    run = _gaps.read_run(name, out)
+    if name == "uad":
+        paper = _gaps.paper_run()
+        print(_TABLE_HEAD)
+        for (q, theta), group in groupby(paper, lambda key: key[:2]):
+            keys = list(group)
+            found = "".join(f"{100 * run[key].rate:8.1f} " for key in keys)
+            theirs = "".join(f"({100 * paper[key].rate:.1f})".rjust(9) for key in keys)
+            print(f"{q}{theta:5}°{found.rstrip()}\n{'':7}{theirs}")
+        text = _gaps.largest_gap(name, run, paper, "the paper")
+    else:
+        book = _gaps.read_run(name)
+        text = f"Local power. {_gaps.largest_gap(name, run, book, 'the stored run')}"
+        text += f" {_gaps.SHARED_SEED}" if seed == SEED else ""
+        text += f" {_CHAPTER}"
+    print(f"\n{fill(text, 79)}")

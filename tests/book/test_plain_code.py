@@ -1,4 +1,4 @@
-"""The open cells of the book's first part: the paper, implemented without stereolib."""
+"""The open cells of the first six chapters: the paper, without stereolib."""
 
 import ast
 import json
@@ -16,7 +16,11 @@ from chapters import read_pages
 from stereolib._inference.kfold import GRIDS
 
 ROOT = Path(__file__).parents[2]
-PART = [page for page in read_pages(ROOT, executed=ROOT) if page.part == "The paper"]
+PART = [
+    page
+    for page in read_pages(ROOT, executed=ROOT)
+    if page.part == "The paper" and page.name != "experiments"  # it uses the library
+]
 
 WITHOUT_STEREOLIB = "import sys\nsys.modules['stereolib'] = None  # so an import fails"
 QUESTIONS = """
