@@ -237,17 +237,103 @@ def your_kernel(names, design="", **edits):
     return run_all(cells, names, design=f"{SMALL_STUDY}\n{design}", **edits)
 
 
+def up_to(heading, names, design="", **edits):
+    cells = code_cells("your-kernel", before=heading)
+    return run_all(cells, names, design=f"{SMALL_STUDY}\n{design}", **edits)
+
+
+def starts_at_the_size(names):
+    """The asymptotic size is near 5%, and 200 samples have a standard error of 1.5%."""
+    start = names["local"].query("tau == 0").rate
+    return len(start) == 2 and (start < 0.05 + 5 * 0.0154).all()
+
+
 @pytest.mark.slow
-def test_the_short_way_and_another_sampler():
-    alternative = f"{offered('sample.uad')}\nf = np.cosh\nstrengths = [0.1, 2]"
-    text = your_kernel(
-        names := {}, "q = 2", kernel=offered("np.exp"), alternative=alternative
-    )
+def test_the_short_way_and_a_process_with_no_angular_function():
+    edits = {"kernel": offered("np.exp(-theta"), "alternative": offered("sample.uad")}
+    text = your_kernel(names := {}, "q = 2\ndel max_kappa", **edits)
     assert "✗" not in text and "truncated" not in text and "changed while" not in text
-    assert "columns agree" in text and "n^(-1/4)" in text
+    assert "columns agree" in text and "computes nothing" in text
+    assert names["local"] is None and "threshold" not in text and "gap" not in text
     # Nearly antipodal pairs cancel in the mean, and double the scatter matrix's noise.
     row = names["percent"].loc[0.1]
     assert row["Rayleigh"] == 0 and row["Bingham"] > 20
+
+
+@pytest.mark.slow
+def test_negative_strengths_are_not_taken_for_concentrations():
+    text = your_kernel(names := {}, alternative=offered("sample.watson"))
+    assert "✗" not in text and "threshold is κ ~ n^(-1/4)" in text
+    assert starts_at_the_size(names) and names["local"].rate.max() > 0.5
+    assert names["percent"].loc[-4, "Bingham"] > 80
+
+
+@pytest.mark.slow
+def test_the_local_power_is_that_of_f_whatever_the_sampler():
+    section = "## A table of rejection rates"
+    text = up_to(section, ours := {})
+    assert "concern the same alternative" in text and "✗" not in text
+    assert "curves end where" not in text
+    uad = "sampler = sl.sample.uad\nstrengths = [0.01, 0.1]"
+    text = up_to(section, theirs := {}, alternative=uad)
+    assert "The local power will describe `f`, and the table will describe" in text
+    assert theirs["local"].equals(ours["local"]) and starts_at_the_size(theirs)
+
+
+@pytest.mark.slow
+def test_a_curve_that_does_not_start_at_the_size_misses_its_check():
+    cells = code_cells("your-kernel", before="## A table of rejection rates")
+    [cell] = [cell for cell in cells if "def local_curve" in cell.source]
+    cell.source = cell.source.replace("size, q, f, kappa)", "size, q, f, kappa + 1)")
+    text = run_all(cells, {}, design=SMALL_STUDY, alternative="max_kappa = 0.1")
+    assert "is not the size" in text and "✗ Your own kernel, checked against un" in text
+    assert "curves end where" in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("f", "detected"), [("np.exp", False), ("np.cosh", True)])
+def test_a_negative_weight_has_no_threshold_in_its_own_degree(f, detected):
+    kernel = "family = lambda w: sl.Sobolev([-w, 1])"
+    edits = {"kernel": kernel, "alternative": f"f = {f}"}
+    text = up_to("## A table of rejection rates", names := {}, **edits)
+    assert "weight of degree 1 is negative" in text and "✗" not in text
+    assert ("detection threshold is" in text) == detected
+    assert ("no detection threshold" in text) != detected
+    last = names["local"].iloc[-1]
+    assert (last.rate > 0.5) if detected else (last.rate < 0.05 and last.limit < 0.01)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "said"),
+    [
+        # A Gaussian function of the chord, all of whose weights are positive.
+        ("sl.CustomKernel(lambda t: np.exp(2 * s * np.cos(t)))", "does not settle"),
+        ("sl.CustomKernel(lambda t: np.exp(-8 * s * t**2))", "does not settle"),
+        ("sl.Softmax(s)", "positive up to degree 100"),
+        ("sl.Sobolev([0] * 6 + [s])", "above degree 7 is 0, so the test is not consis"),
+    ],
+)
+def test_what_is_said_of_consistency(kernel, said):
+    text = up_to("## The null distribution", {}, kernel=f"family = lambda s: {kernel}")
+    assert said in text and "columns agree" in text
+    assert ("not consistent" in text) == ("Sobolev" in kernel)
+
+
+@pytest.mark.slow
+def test_exercise_2_on_the_local_power_of_a_cubic():
+    cubic = "f = lambda t: 1 + t**3\nmax_kappa = 1\nstrengths = [0.5, 1]"
+    text = up_to("## A table of rejection rates", names := {}, alternative=cubic)
+    assert "threshold is κ ~ n^(-1/6)" in text and "✗" not in text
+    local = names["local"]
+    assert local.finite_n.tolist() == pytest.approx(local.limit.tolist(), abs=1e-6)
+
+
+@pytest.mark.slow
+def test_a_high_dimension_with_one_parameter_and_no_rivals():
+    kernel = "family, grid = lambda _: sl.Softmax(1), [1]"
+    alternative = "f, strengths = np.exp, np.array([0.0, 4.0])"
+    text = your_kernel({}, "q, rivals = 50, {}", kernel=kernel, alternative=alternative)
+    assert "✗" not in text and "nothing to choose" in text and "rival" not in text
 
 
 @pytest.mark.slow
@@ -255,9 +341,159 @@ def test_an_infinite_variance_and_a_rough_alternative_whose_name_is_reused():
     alternative = "high = 1\nf = lambda t: 1 + high * np.abs(t) ** 3\nstrengths = [1]"
     text = your_kernel(names := {}, "q = 2", alternative=alternative)
     assert "✗" not in text and "truncated at degree 6" in text
-    assert "smooth" in text and "threshold is" not in text and "the limit" not in text
-    assert "limit" not in names["local"]
+    assert "for the truncated kernel" in text and "without standardising" in text
+    assert "smooth" in text and "threshold is" not in text
+    assert "limit" not in names["local"] and "from the limit" not in text
     assert names["high"] != 1 and "changed while the page ran" in text
+
+
+def reading_of(*rows, uniform=(5, 5, 5, 5)):
+    """What the chapter says of a table with these rows, from 2,000 samples each."""
+    cells = code_cells("your-kernel")
+    [cell] = [cell for cell in cells if "def clearly_above" in cell.source]
+    columns, index = ["Rayleigh", "0.5", "1", "10-fold"], range(1, len(rows) + 1)
+    run(cells[0].source, names := {})
+    names |= {
+        "percent": pd.DataFrame([uniform, *rows], ["uniform", *index], columns),
+        "results": pd.DataFrame({"error": [0.011]}),
+        "rivals": {"Rayleigh": sl.Rayleigh()},
+        "members": {"0.5": sl.Softmax(0.5), "1": sl.Softmax(1)},
+        "warn_if_definitions_changed": lambda: None,
+    }
+    names |= dict(kfold="10-fold", q=3, level=0.05, replicates=2000, calibration=20_000)
+    return run(cell.source, names)
+
+
+@pytest.mark.parametrize(
+    ("row", "apart"),
+    [
+        ((5.2, 21.8, 20, 18), True),
+        ((91, 100, 100, 100), True),
+        ((5.2, 5.9, 4.8, 5), False),
+        ((50, 52, 51, 49), False),
+        ((100, 100, 100, 100), False),
+    ],
+)
+def test_whether_the_strengths_tell_the_tests_apart(row, apart):
+    assert ("do not tell the tests apart" in reading_of(row)) != apart
+
+
+def test_the_reading_of_the_table_follows_its_rates():
+    text = reading_of((48, 42, 34.2, 34.5), (30, 50, 79, 66))
+    assert "fixed at 1, the test is never clearly behind" in text
+    assert "| 0.5 | 29.0 | 7.5 | 16.0 | | 1 | 7.8 | 13.0 | 0.3 |" in text
+    assert "1 of the 2 strengths" in text and "6.0 percentage points, by Ray" in text
+    assert "✗" not in text and "not the level" not in text
+
+    text = reading_of((43, 42, 20, 35), (30, 50, 79, 66), uniform=(5, 1, 5, 5))
+    assert "Every fixed parameter is clearly behind" in text
+    assert "In no row is a rival clearly ahead" in text
+    assert "✗" in text and "column 0.5 has the size 1.0%" in text
+
+
+def checks(edit):
+    """Run the chapter as far as the check of the definitions, with one more edit."""
+    cells = code_cells("your-kernel")
+    after_the_edits = max(i for i, c in enumerate(cells) if MARK in c.source) + 1
+    return run_all(cells[: after_the_edits + 1], {}, design=edit)
+
+
+def sampling(x):
+    return f"sampler = lambda n, q, strength, size, rng: {x}"
+
+
+UNIFORM = "sl.sample.uniform(n, q, size=size, rng=rng)"
+WEIGHTS = "old = InverseChord.log_weights\nInverseChord.log_weights = lambda *a: "
+SLIPS = {
+    "del strengths": "Define `strengths`",
+    "family = InverseChord(1)": "`family` must be a function.*without parentheses",
+    "family = lambda s: lambda theta: theta**s": "plain function.*CustomKernel",
+    "family = lambda s: None": r"family\(1\) is None.*`return`",
+    "family = lambda s: InverseChord": "is a class.*parentheses",
+    "family = sl.Rayleigh": r"family\(1\) failed. `family` must take",
+    "family = lambda s: InverseChord(1)": "same ψ for every number",
+    "family, grid = lambda k: sl.Sobolev([1] * k), [1, 2]": r"float.*int\(\)",
+    "grid = []": "`grid` must be a list of one or more",
+    "grid = 1": "`grid` must be a list",
+    "grid = [1, 1.0]": "`grid` holds the same number twice",
+    "grid = [1, 3]": r"Using family\(3\) at q = 3 failed",
+    "parameter = [1]": "`parameter` must be one number",
+    "InverseChord.infinite_at_0 = False": "put `infinite_at_0 = True`",
+    "InverseChord._function = lambda self, t, q: np.tan(t / 2)": "infinite_at_pi = T",
+    "InverseChord._function = lambda self, t: t": r"psi\(self, theta, q\)",
+    "InverseChord._function = lambda self, t, q: np.log(np.cos(t))": "a finite value",
+    f"{WEIGHTS}old(*a)[1]": "must return two arrays",
+    f"{WEIGHTS}old(*a)[::-1]": "the signs first",
+    f"{WEIGHTS}(1, -np.log(a[1]))": r"NaN or \+inf at degree 0",
+    f"{WEIGHTS}(1, float(a[1]))": r"log_weights\(self, k, q\)",
+    "InverseChord.last_degree = 6": "Mend `last_degree`",
+    "InverseChord.pair_mean = lambda self, q: 0": "must equal the weight w_0",
+    "InverseChord.pair_variance = 1": "Define each as a method",
+    "InverseChord.pair_variance = lambda self, q: -1": "must be a positive number",
+    "del InverseChord.pair_variance": "Give its class a method pair_variance",
+    "rivals = [sl.Rayleigh()]": "`rivals` must be a dict",
+    "rivals = {'R': sl.Rayleigh}": r"rivals\['R'\] is a class.*parentheses",
+    "rivals = {'1': sl.Rayleigh()}": "Rename it",
+    "rivals = {'G': sl.Stereographic()}\nq, grid, parameter = 1, [0.2], 0.2": "Change",
+    "f = 'vmf'": "`f` must be a function",
+    "import math\nf = math.exp": "`f` failed. Write it with NumPy",
+    "f = lambda t: 1": "`f` must return an array",
+    "f = np.abs": r"f\(0\) is 0",
+    "f = lambda t: 1 + t**3": "Lower `max_kappa` below 1.005",
+    "max_kappa = -4": "`max_kappa` to a positive number",
+    "f = None": "`sampler` at the strength 0.25 failed",
+    "strengths = []": "`strengths` must be a list of one or more",
+    "strengths = [1, 1]": "`strengths` holds the same number twice",
+    "sampler = sl.sample.uad": "`sampler` at the strength 4.5 failed",
+    "sampler = lambda n, q, strength, m, rng: 0": "size=size, rng=rng",
+    sampling("None"): "returned no array",
+    sampling("sl.sample.uniform(n, q, rng=rng)"): r"returned \(100, 4\)",
+    sampling("sl.sample.uniform(n, q, size=1, rng=rng)"): "At size = 5",
+    sampling("rng.normal(size=(size, n, q + 1))"): "must be unit vectors",
+    sampling(f"np.sqrt({UNIFORM})"): "returns NaN",
+    sampling("sl.sample.uniform(n, q, size=size)"): "different samples from the same",
+    sampling("sl.sample.uniform(n, q, size=size, rng=7)"): "no seed of your own",
+    sampling(f"{UNIFORM}[[0] * size]"): "copies of one sample",
+    sampling(f"{UNIFORM}[:, np.arange(n) // 2]"): "If `sampler` gives repeated",
+    "sampler, strengths = sl.sample.uad, [0]\nrivals = {'S': sl.Stereographic(1)}": (
+        "statistic of Stereographic.* or exactly antipodal"
+    ),
+    "folds = 51": "too many folds.*50 or fewer",
+    "folds = 1": "`folds` must be an integer of at least 2",
+    "replicates = 1e4": "`replicates` must be an integer",
+    "seed = None": "`seed` must be an integer",
+    "level = 5": "0.05 for 5%",
+    "level = 0.95": "0.05 for 5%",
+    "calibration = 10": "Raise `calibration`",
+    "keep_in = True": "`keep_in` must be None or the name of a folder",
+}
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_a_slip_is_named_by_the_first_cell_after_the_edits(slip):
+    with pytest.raises(ValueError, match=SLIPS[slip]):
+        checks(slip)
+
+
+def test_a_sampler_that_ignores_its_strength_is_pointed_out():
+    assert "same trial samples at every strength" in checks(sampling(UNIFORM))
+    assert "same trial samples" not in checks("")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("q", [1, 2, 50])
+def test_the_librarys_kernels_and_samplers_pass_the_checks(q):
+    edit = f"""
+q, folds = {q}, 50
+family, grid, parameter = sl.Poisson, np.linspace(0.1, 0.9, 3), 0.5
+kernels = [sl.Ajne(), sl.GineG(), sl.GineF(), sl.Riesz(1), sl.ProjectedAD()]
+kernels += [sl.ProjectedCvM(), sl.ProjectedRothman(), sl.Softmax(100)]
+kernels += [sl.Stereographic(a) for a in (-1, 0, 1) if q > 1]
+kernels += [sl.CustomKernel(lambda theta: theta < 1)]
+rivals = {{repr(kernel): kernel for kernel in kernels}}
+f = lambda t: t < 0.5
+sampler, strengths = sl.sample.cap, range(1, 4)"""
+    assert "found no slip" in checks(edit)
 
 
 @pytest.mark.parametrize(
@@ -284,7 +520,7 @@ def test_a_study_resumes_but_not_with_another_kernel_or_alternative(monkeypatch)
     monkeypatch.setattr(sl.simulate, "rejection_rates", counted)
     cells = code_cells("your-kernel")
     table = [
-        c for c in cells if re.search(r"def rates|KFoldRule|EDIT|import", c.source)
+        c for c in cells if re.search(r"def rates|KFoldRule|EDIT|import ", c.source)
     ]
 
     def study(kernel="", alternative=""):
@@ -305,3 +541,5 @@ def test_a_study_resumes_but_not_with_another_kernel_or_alternative(monkeypatch)
     assert study() == (1, rates)
     assert study(alternative="f = np.exp")[0] == 1  # the uniform row still holds
     assert study(kernel="family = lambda s: InverseChord(s / 2)")[0] == 2
+    variance = "InverseChord.pair_variance = lambda self, q: 1"  # it guides the folds
+    assert study(kernel=variance)[0] == 2
