@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._inference.base import Test
 from .._inference.hypothesis import NullHypothesis
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest
@@ -50,31 +49,6 @@ def check_options(options: argparse.Namespace) -> None:
             raise ValueError("--scale is for the picture. Add --plot.")
 
 
-def _say_repeats(
-    tests: list[Test],
-    points: Points,
-    null: NullHypothesis,
-    ties: str,
-    output: Output,
-) -> None:
-    dropping = [test for test in tests if test.drops_repeats]
-    if not dropping:
-        if ties != "auto":
-            output.caution(
-                f"--ties {ties} has no effect here: a bounded kernel keeps every row."
-            )
-        return
-    stereographic = isinstance(dropping[0].kernels[0], Stereographic)
-    subject = "The stereographic test" if stereographic else dropping[0].name
-    for given in filter(None, [points, null.second]):
-        given = given.axes if null.axial else given
-        if given.repeats.size:
-            output.caution(
-                f"Repeated positions: {given.name_rows(given.repeats)}. {subject} "
-                "keeps one of each."
-            )
-
-
 def _as_json(results: list[Result], notes: list[Note], seed: int | None) -> str:
     def entry(result: Result) -> dict[str, Any]:
         fields = ["statistic", "discrepancy", "pvalue", "method", "n", "at_floor"]
@@ -91,7 +65,7 @@ def _as_json(results: list[Result], notes: list[Note], seed: int | None) -> str:
 
 def answer(
     options: argparse.Namespace,
-    files: list[str],
+    labels: picture.Labels,
     points: Points,
     null: NullHypothesis,
     seed: int,
@@ -107,7 +81,9 @@ def answer(
     runs, left_out = run_tests(tests, points, resamples, options.ties, seed, LONG)
     for obstacle, names in left_out.items():
         output.caution(f"Left out {', '.join(names)}. {obstacle}", aside=True)
-    _say_repeats([run.test for run in runs], points, null, options.ties, output)
+    if options.ties != "auto" and not any(run.test.drops_repeats for run in runs):
+        why = "a bounded kernel keeps every row"
+        output.caution(f"--ties {options.ties} has no effect here: {why}.")
 
     first, *others = results = [run.result for run in runs]
     random = options.jitter or any(each.seed is not None for each in results)
@@ -135,6 +111,5 @@ def answer(
             test = KernelTest(kernel, null=null)
             kept = test.validated(points, "drop")
             result = test.run(kept, resamples, seed)
-        title = " and ".join(Path(file).name for file in files)
-        picture.save(options, title, points.x, kept, test, result, seed)
+        picture.save(options, labels, points.x, kept, test, result, seed)
         output.say(f"Saved {options.plot}.")

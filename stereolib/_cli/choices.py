@@ -79,12 +79,9 @@ def add_arguments(add: Callable[..., Any]) -> None:
         help = f"{', '.join(owners)}: {option.help}"
         if not option.required and option.default is not None:
             help += f"; default {option.default:g}"
-        if option.kind in (int, int | None):
-            add(f"--{name}", type=int, help=help)
-        elif option.kind is float:
-            add(f"--{name}", type=float, help=help)
-        else:
-            add(f"--{name}", type=float, nargs="+", help=help)
+        kind = int if option.kind in (int, int | None) else float
+        several = kind is float and option.kind is not float  # as weights are
+        add(f"--{name}", type=kind, nargs="+" if several else None, help=help)
     add("--method", choices=(*METHODS, "permutation"), default="auto")
 
 
@@ -115,8 +112,6 @@ def _test(
 
 
 def _every_test(options: argparse.Namespace, null: NullHypothesis) -> list[Test]:
-    if null.method(options.method) not in ("auto", "monte-carlo"):
-        raise ValueError("No one formula serves all the tests. Leave --method out.")
     tests = []
     for choice in CHOICES:
         if choice == "stereographic" and options.a is None:
@@ -138,7 +133,7 @@ def requested(
             if getattr(options, name) is not None and not set(chosen) & set(owners):
                 raise ValueError(
                     f"--{name} belongs to --kernel {' or '.join(owners)}, not "
-                    f"{','.join(chosen)}."
+                    f"{','.join(chosen)}. Leave --{name} out."
                 )
         tests = [_test(choice, options, null) for choice in chosen]
     return list({test.name: test for test in tests}.values())  # axes can make twins

@@ -2,6 +2,7 @@
 
 import argparse
 import operator
+from contextlib import suppress
 from functools import reduce
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from .. import exposure
 from .._inference.hypothesis import NullHypothesis
 from .._points.coordinates import from_lonlat
 from .._points.points import Points
-from .._reading import Catalogue
+from .._reading import Catalogue, read_catalogue
 from .._reading.formats.maps import Map, read_map
 from .._support.streams import stream
 from ..exposure import Exposure
@@ -56,16 +57,10 @@ def _named(kind: str, rest: str, frame: str | None) -> Exposure:
 def _random_catalogue(path: str, options: argparse.Namespace, seed: int) -> Catalogue:
     """Read as the data were, or else as its own header says. No row is filtered out."""
     alike = argparse.Namespace(**vars(options) | {"where": None})
+    with suppress(ValueError):
+        return reading.read(path, alike, stream(seed, "jitter", "random points"))
     try:
-        return reading.read(
-            path, alike, stream(seed, "jitter", "random points"), bins=True
-        )
-    except ValueError:
-        parser = argparse.ArgumentParser()
-        reading.add_arguments(parser)
-        plain = parser.parse_args([], argparse.Namespace(ties=options.ties))
-    try:
-        return reading.read(path, plain, None, bins=True)
+        return read_catalogue(path)
     except ValueError as error:
         raise ValueError(
             f"--exposure {path} is not a map in FITS or .npy, so it was read as a "

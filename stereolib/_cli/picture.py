@@ -5,9 +5,10 @@ import io
 import os
 import shutil
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import plot
 from .._inference.base import Test
@@ -21,61 +22,61 @@ from .._support.types import Floats
 
 #: Under an exposure, a bounded kernel's best pairs are found only by trying them all.
 MAX_RANKED = 10_000
-#: The names of a map's coordinates, by the system that was read or else by its frame.
-_NAMES: dict[str | None, tuple[str, str]] = {
-    "Cartesian coordinates": ("longitude, from +x to +y", "latitude, towards +z"),
-    "declination/inclination": ("declination", "inclination"),
-    "azimuth/colatitude": ("azimuth", "90° − colatitude"),
-    "phi/theta": ("azimuth", "90° − colatitude"),
+#: The names of a map's coordinates, by the columns' roles or else by their frame.
+_NAMES: dict[tuple[str, ...] | str | None, tuple[str, str]] = {
+    (): ("longitude, from +x to +y", "latitude, towards +z"),  # Cartesian columns
+    ("dec", "inc"): ("declination", "inclination"),
+    ("azimuth", "colat"): ("azimuth", "90° − colatitude"),
+    ("phi", "theta"): ("azimuth", "90° − colatitude"),
     "equatorial": ("right ascension", "declination"),
     "north-east-up": ("azimuth", "elevation"),
     "north-east-down": ("trend", "plunge"),
 }
 
 
+class Labels(NamedTuple):
+    files: Sequence[str]
+    coordinates: tuple[str, str]
+    samples: Sequence[str] = ()  # the names of the two, in a comparison
+
+
 def check(path: Path) -> None:
     """Fail before the computation, rather than after it."""
     trial = optional_import("matplotlib.figure", "--plot").Figure(figsize=(1, 1))
     kind = path.suffix[1:].lower()
-    way_out = "Use a name that ends in .png, .pdf or .svg."
-    if kind not in trial.canvas.get_supported_filetypes():
-        raise ValueError(f"--plot: {path} is not a kind of picture. {way_out}")
     if not path.parent.is_dir():
         raise ValueError(f"--plot: there is no folder {path.parent}. Create it first.")
     trial.text(0, 0, "p")
     try:
         trial.savefig(io.BytesIO(), format=kind)
-    except Exception as error:  # a format may need TeX, or a codec
+    except Exception as error:  # the format may be unknown, or need TeX or a codec
         cause = str(error).partition("\n")[0]
         raise ValueError(
-            f"--plot: .{kind} cannot be written here ({cause}). {way_out}"
+            f"--plot: {path} cannot be written here ({cause}). Use a name that ends in "
+            ".png, .pdf or .svg."
         ) from None
 
 
 def coordinates(data: Catalogue, axial: bool) -> tuple[str, str]:
     """What a map's two angles are called, for the points that were read."""
-    system = data.description.partition(" in ")[0]
     if axial and data.frame in ("north-east-up", "north-east-down"):
         return "trend of the pole" if data.axial else "trend", "plunge"
     if data.frame in ("galactic", "ecliptic"):
         return f"{data.frame} longitude", f"{data.frame} latitude"
     usual = "east longitude", "latitude"
-    return _NAMES.get(system) or _NAMES.get(data.frame, usual)
+    return _NAMES.get(data._roles) or _NAMES.get(data.frame, usual)
 
 
 def save(
     options: argparse.Namespace,
-    title: str,
+    labels: Labels,
     x: Floats,
     kept: Points,
     test: Test,
     result: Result,
     seed: int,
 ) -> None:
-    """Draw the file's points `x`, of which the test with this `result` used `kept`.
-
-    The command has put the names of their `coordinates` among the `options`.
-    """
+    """Draw the file's points `x`, of which the test with this `result` used `kept`."""
     from matplotlib.figure import Figure
 
     assert result.kernel
@@ -84,8 +85,8 @@ def save(
         mosaic.insert(0, ["map", "excess"])
     figure = Figure(figsize=(11, 3.8 * len(mosaic)), layout="constrained")
     axes = figure.subplot_mosaic(mosaic)  # type: ignore[arg-type]
-    title = f"{_printable(title)}: {result.name}\nNull: {result.null}"
-    figure.suptitle(title, parse_math=False)
+    files = _printable(" and ".join(Path(file).name for file in labels.files))
+    figure.suptitle(f"{files}: {result.name}\nNull: {result.null}", parse_math=False)
     y = test.comparison_points(kept, options.resamples, seed)
     plot.null_distribution(result, ax=axes["null"], rng=seed)
     shared: Any = {"axial": null.axial, "rng": seed}
@@ -99,17 +100,16 @@ def save(
         if null.axial and kept.frame == "north-east-up":  # the Schmidt net's z is down
             x, used, exposure = map(_mirrored, (x, used, exposure))
         draw: Any = plot.equal_area_net if null.axial else plot.sky_map
-        draw = partial(draw, ax=axes["map"], labels=options.coordinates)
-        if null.two_samples and null.second:
-            names = (each.owner.removeprefix(" of ") for each in (kept, null.second))
-            first, second = (_printable(name[-40:]) for name in names)
+        draw = partial(draw, ax=axes["map"], labels=labels.coordinates)
+        if labels.samples:
+            first, second = (_printable(name[-40:]) for name in labels.samples)
             draw(exposure, c=COLOURS["rayleigh"], labels=False)
             draw(x, title=f"First, in black: {first}\nSecond, in blue: {second}", c="k")
             axes["excess"].set_title("Red: more of the first. Grey: neither")
         else:
             ringed = "Ringed: the most influential pairs" if pairs else None
             draw(x, pairs, exposure=exposure, title=ringed)
-        scale, shared["labels"] = options.scale or 15, options.coordinates
+        scale, shared["labels"] = options.scale or 15, labels.coordinates
         plot.excess_map(used, scale, exposure=exposure, ax=axes["excess"], **shared)
     with warnings.catch_warnings():
         # The file's name may be in a script that the font lacks.

@@ -1,11 +1,11 @@
 """The options that say how to read a file."""
 
 import argparse
-import inspect
 
 from .._points.points import Points
-from .._reading import Catalogue, read_catalogue
-from .._reading.directions.jitter import BINS, Bins
+from .._reading import Catalogue, read_recorded, to_catalogue
+from .._reading.columns.request import Request
+from .._reading.directions.jitter import BINS
 from .._reading.directions.units import UNITS
 from .._reading.formats.source import Source
 from .._support.types import Seed
@@ -60,22 +60,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read(
-    path: Source, options: argparse.Namespace, rng: Seed, bins: bool = False
-) -> Catalogue:
-    """Each keyword of `read_catalogue` is the option of the same name.
+def read(path: Source, options: argparse.Namespace, rng: Seed) -> Catalogue:
+    """Each keyword of `read_catalogue` is the option of the same name."""
+    return to_catalogue(read_recorded(path, Request.of(vars(options))), rng)
 
-    There is no verdict on bare `bins`, but an even grid may be a random catalogue.
-    """
-    keywords = inspect.signature(read_catalogue).parameters.keys() - {"path", "rng"}
-    data = read_catalogue(path, rng=rng, **{k: getattr(options, k) for k in keywords})
-    if not bins and any(isinstance(note, Bins) for note in data.notes):
+
+def refuse_bins(data: Catalogue) -> None:
+    """There is no verdict on bare bins, though a random catalogue may be a grid."""
+    if BINS in data.notes:
         raise ValueError(BINS)
-    return data
 
 
 def as_points(data: Catalogue, owner: str = "") -> Points:
     """With the names of Cartesian columns, by which two samples are matched."""
     names = tuple(data.header[c].lower() for c in data.columns if c < len(data.header))
     columns = names if len(names) == data.x.shape[1] else ()
-    return Points(data.x, data.lines, data.noun, owner, data.frame, columns)
+    return Points(
+        data.x, data.lines, data.noun, owner, data.frame, columns, skipped=data.skipped
+    )

@@ -10,7 +10,6 @@ from .._inference.hypothesis import UNIFORM, NullHypothesis
 from .._inference.pvalues import LEVEL, STRONG, level_for
 from .._inference.result import Result
 from .._notes.note import Note, kind_of
-from .._points.ties import TiesWarning
 from .._reading import Catalogue
 from .._sums.running_time import LongRunWarning
 
@@ -52,7 +51,6 @@ class Output:
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("always", RuntimeWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # between other libraries
-        warnings.simplefilter("ignore", TiesWarning)  # said once, for all the tests
         warnings.showwarning = self._show
         return self
 

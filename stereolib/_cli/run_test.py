@@ -27,10 +27,9 @@ def run(options: argparse.Namespace) -> int:
         if options.randoms is not None:
             integer("--randoms", options.randoms, 2)
         data = reading.read(options.file, options, stream(seed, "jitter"))
+        reading.refuse_bins(data)
         output.read(data)
         null = exposures.requested(options, data, seed, output)
-        options.coordinates = picture.coordinates(data, null.axial)
-        answer.answer(
-            options, [options.file], reading.as_points(data), null, seed, output
-        )
+        labels = picture.Labels([options.file], picture.coordinates(data, null.axial))
+        answer.answer(options, labels, reading.as_points(data), null, seed, output)
     return 0

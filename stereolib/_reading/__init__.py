@@ -5,12 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._points.ties import TIES
-from .._support.arguments import choice, flag, in_unit, real
 from .._support.messages import warn
 from .._support.types import Floats, Integers, Seed
 from .columns import names
@@ -18,10 +14,9 @@ from .columns.advice import not_used
 from .columns.choosing import only_layout, only_table
 from .columns.request import Column, Request, find
 from .columns.where import Condition
-from .directions.angles import to_angles
+from .directions.angles import Angles, to_angles
 from .directions.cartesian import refuse_unless_unit, to_vectors, transposed_if_needed
 from .directions.jitter import from_angles
-from .directions.units import UNITS
 from .formats import source
 from .formats.source import Source
 from .table import Remark
@@ -91,6 +86,20 @@ class Catalogue:
     axial: bool = field(default=False, repr=False)
     header: tuple[str, ...] = field(default=(), repr=False)
     columns: tuple[int, ...] = field(default=(), repr=False)
+    _roles: tuple[str, ...] = field(default=(), repr=False)  # as in `Layout`
+
+
+class Recorded(NamedTuple):
+    """A sample as its file records it, before any jitter.
+
+    Reading has two stages, `read_recorded` and `to_catalogue`, so that two samples can
+    agree on the step of their jitter in between.
+    """
+
+    values: Values
+    coordinates: Angles | Floats  # the unit vectors, if the file is Cartesian
+    table_name: str  # if the file has several tables
+    request: Request
 
 
 def _frame(values: Values) -> str | None:
@@ -103,6 +112,62 @@ def _frame(values: Values) -> str | None:
         return "north-east-up"
     named = names.frame(*map(values.table.name, columns))
     return named or ("equatorial" if roles == ("ra", "dec") else None)
+
+
+def read_recorded(path: Source, request: Request) -> Recorded:
+    """Choose the table and its columns, and read the rows that `request` asks for."""
+    with source.tables(path, request) as (entries, are_sheets):
+        table, name = only_table(entries, request, are_sheets)
+        table = table if request.names_columns else transposed_if_needed(table)
+        layout, where = only_layout(table, request), request.where
+        if not layout.roles and layout.guessed and not request.normalise and not where:
+            refuse_unless_unit(table, layout)
+        if (request.period or request.units == "hhmm") and len(layout.roles) != 1:
+            raise ValueError("--period and hhmm are for one column: see --angle.")
+        conditions = [Condition(table, find(table, c.column), c) for c in where]
+        values = extract(table, layout, conditions)
+        if layout.roles:
+            angles = to_angles(values, request.units, request.period)
+            return Recorded(values, angles, name, request)
+        if request.jitter:
+            raise ValueError("--jitter is for angles, and this file is Cartesian.")
+        return Recorded(values, to_vectors(values, request.normalise), name, request)
+
+
+def to_catalogue(
+    sample: Recorded, rng: Seed, pool: Sequence[Recorded] = ()
+) -> Catalogue:
+    """The unit vectors, jittered if that was asked for, and an account of the reading.
+
+    `pool` holds the samples of a comparison, this one among them.
+    """
+    values, x, name, request = sample
+    table, layout, bins = values.table, values.layout, False
+    how = ", normalised" if request.normalise else ""
+    if isinstance(x, Angles):
+        bins = min(x.steps) >= 5 and not layout.count
+        pooled = [s.coordinates for s in pool if isinstance(s.coordinates, Angles)]
+        x, how = from_angles(values, x, request, rng, pooled)
+    description = layout.describe(table) + (f" of table {name!r}" if name else "") + how
+    for column in layout.count:
+        description += f", each row as many times as {table.label(column)} says"
+    if listed := " and ".join(map(str, request.where)):
+        total = values.met + values.unmet
+        description += f"; {values.met:,} of {total:,} rows meet {listed}"
+    unused = not_used(table, layout, not layout.chosen, bins)
+    return Catalogue(
+        x,
+        values.lines,
+        tuple(values.skipped),
+        description,
+        (*values.notes, *table.notes, *unused),
+        table.noun,
+        _frame(values),
+        axial="dip" in layout.roles or layout.holds_quaternions(table),
+        header=tuple(table.header),
+        columns=layout.columns,
+        _roles=layout.roles,
+    )
 
 
 def read_catalogue(
@@ -202,59 +267,7 @@ def read_catalogue(
     >>> stars.lines, stars.skipped
     (array([2, 4]), (3,))
     """
-    request = Request.of(locals())
-    choice("units", "degrees" if units is None else units, UNITS)
-    choice("ties", ties, TIES)
-    normalise = flag("normalise", normalise)
-    if not isinstance(jitter, bool | np.bool_):
-        jitter = real("--jitter", in_unit("jitter", jitter, "deg"), 0, 180, strict=True)
-    if period is not None:
-        period = real("--period", period, 0, strict=True, hint="Give it with no unit.")
-    if table is not None and sheet is not None:
-        raise ValueError("--table and --sheet mean the same. Give only one.")
-    if period and units:
-        raise ValueError("--period is in the column's own unit. Leave --units out.")
-
-    with source.tables(path, request) as (entries, are_sheets):
-        wanted = sheet if are_sheets and table is None else table
-        found, name = only_table(entries, wanted, request, are_sheets)
-        found = found if request.names_columns else transposed_if_needed(found)
-        layout = only_layout(found, request, normalise)
-        if not layout.roles and layout.guessed and not normalise and not where:
-            refuse_unless_unit(found, layout)
-        if (period or units == "hhmm") and len(layout.roles) != 1:
-            raise ValueError("--period and hhmm are for one column: see --angle.")
-        conditions = [Condition(found, find(found, c.column), c) for c in request.where]
-        values = extract(found, layout, conditions)
-        bins = False
-        if layout.roles:
-            angles = to_angles(values, units, period)
-            bins = min(angles.steps) >= 5 and not layout.count
-            x, how = from_angles(values, angles, jitter, ties, rng)
-        elif jitter:
-            raise ValueError("--jitter is for angles, and this file is Cartesian.")
-        else:
-            x, how = to_vectors(values, normalise), ", normalised" if normalise else ""
-
-    description = layout.describe(found) + (f" of table {name!r}" if name else "") + how
-    for column in layout.count:
-        description += f", each row as many times as {found.label(column)} says"
-    if listed := " and ".join(map(str, request.where)):
-        total = values.met + values.unmet
-        description += f"; {values.met:,} of {total:,} rows meet {listed}"
-    unused = not_used(found, layout, not request.names_columns, bins)
-    return Catalogue(
-        x,
-        values.lines,
-        tuple(values.skipped),
-        description,
-        (*values.notes, *found.notes, *unused),
-        found.noun,
-        _frame(values),
-        axial="dip" in layout.roles or layout.holds_quaternions(found),
-        header=tuple(found.header),
-        columns=layout.columns,
-    )
+    return to_catalogue(read_recorded(path, Request.of(locals())), rng)
 
 
 def read_directions(path: Source, **options: Any) -> Floats:

@@ -1,15 +1,19 @@
 """Rows and headers of a shape that cannot be trusted."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from .._support.messages import sentence
 from .cells import cell_at, is_compass_point, is_missing, is_number, plain
-from .columns.layouts import named_layouts
+from .columns.advice import as_options
+from .columns.layouts import Layout, named_layouts
 from .columns.names import read_name
 from .table import Cells, Table, is_data, trimmed
 
 _SPLIT_NUMBER = re.compile(r"(^|,)[-+]?\d+,(\d+|\d{3}\.\d*)(,|$)")
+_ROW_NAME = "The first cell may be a row name, as R writes them. If so, put a name for "
+_ROW_NAME += "it first in the header"
 
 
 def refuse_shifted(table: Table, columns: list[int], line: int, cells: Cells) -> None:
@@ -39,14 +43,25 @@ def refuse_shifted(table: Table, columns: list[int], line: int, cells: Cells) ->
             )
 
 
-def refuse_misfit_header(table: Table) -> None:
-    extra = [c for c in table.numeric if 0 < len(table.header) <= c < table.width]
+def refuse_misfit_header(table: Table, layout: Layout, filtered: bool) -> None:
+    """With fewer names than cells, a name may stand over the wrong column."""
+    names = len(table.header)
+    extra = [c for c in table.numeric if 0 < names <= c < table.width]
     whole = all(re.fullmatch(r"\s*[-+]?\d+", str(cells[0])) for cells in table.sample)
+    found = f"The header has {names} names, but the rows have {table.width} cells."
+    if table.width == names + 1:
+        shifted = [column + 1 for column in layout.columns]
+        options = as_options(replace(table, header=[]), shifted, *layout.roles)
+        # A header that does not fit is passed over, unless a name in it is needed.
+        needed = named_layouts(table.header) or layout.count or filtered
+        found += f" {_ROW_NAME}" + ("." if needed else f", or use {options}.")
+        # If the last cell is text, it may as well be a remark that has no name.
+        if names - 1 in table.numeric and table.cells(0)[:3] == ["1", "2", "3"]:
+            table.notes.append(found)
     if extra and (table.delimiter == " " or whole or 0 not in table.numeric):
         raise ValueError(
-            f"The header has {len(table.header)} names, but the rows have "
-            f"{table.width} cells. Name every column; write decimals with points if "
-            "commas separate cells, and sexagesimal angles with colons (12:30:00)."
+            f"{found} Name every column; write decimals with points if commas separate "
+            "cells, and sexagesimal angles with colons (12:30:00)."
         )
 
 

@@ -221,7 +221,7 @@ def _repeat_rows(values: Values, integers: int) -> None:
 
 def extract(table: Table, layout: Layout, where: Sequence[Condition] = ()) -> Values:
     """The coordinates of every row that meets the conditions."""
-    shapes.refuse_misfit_header(table)
+    shapes.refuse_misfit_header(table, layout, bool(where))
     reader = _Reader(values := Values(table, layout), where)
     numeric = {*reader.columns, *(c.column for c in where if c.numeric)}
     textual = {c.column for c in where if not c.numeric}

@@ -52,6 +52,7 @@ def apart(table, *values):
         ("Bell's", "wet and dry"),
         ("2019-12-31", "2020-01-01"),
         ("A", "a"),
+        ('5" x 2', '5\' x "2" b'),
         ("2020-01-01", "control"),
     ],
 )

@@ -42,7 +42,8 @@ def read(name, options=""):
     reading.add_arguments(parser)
     parser.add_argument("--ties", default="auto")
     known, _ = parser.parse_known_args(shlex.split(options))
-    return reading.read(str(INPUTS / name), known, rng=1)
+    reading.refuse_bins(data := reading.read(str(INPUTS / name), known, rng=1))
+    return data
 
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda r: f"{r['file']} {r['options']}")

@@ -46,11 +46,12 @@ def _asked_for(entries: Sequence[Entry], wanted: str) -> int:
 
 
 def only_table(
-    entries: Sequence[Entry], wanted: str | int | None, request: Request, sheets: bool
+    entries: Sequence[Entry], request: Request, sheets: bool
 ) -> tuple[Table, str]:
     """The table that is asked for, or else the only one that can be meant; its name."""
     if not entries:
         raise ValueError("The file holds no table. Save one, with a point in each row.")
+    wanted = request.sheet if sheets and request.table is None else request.table
     if wanted is not None or len(entries) == 1:
         index = 0 if wanted is None else _asked_for(entries, str(wanted))
         return _opened(entries[index]), entries[index][0] if len(entries) > 1 else ""
@@ -101,11 +102,11 @@ def _agree(top: Table, one: Layout, other: Layout) -> bool:
     return False
 
 
-def only_layout(table: Table, request: Request, normalise: bool) -> Layout:
+def only_layout(table: Table, request: Request) -> Layout:
     """The one set of coordinates; of several, the first if all give the same points."""
-    layouts = request.layouts(table, normalise)
+    layouts = request.layouts(table)
     doubtful = (x.guessed or x.holds_quaternions(table) for x in layouts if not x.roles)
-    if len(layouts) > 1 and any(doubtful) and not normalise:
+    if len(layouts) > 1 and any(doubtful) and not request.normalise:
         # x, y, z may be positions, and q1 to q4 the answers to four questions.
         unit = [x for x in layouts if are_unit(table.sample_numbers(x.columns))]
         layouts = [x for x in layouts if x.roles or x in unit] or layouts

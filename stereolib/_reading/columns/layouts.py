@@ -40,6 +40,7 @@ class Layout:
     columns: tuple[int, ...]
     roles: tuple[str, ...] = ()
     guessed: bool = False  # the names leave doubt: the numbers must bear it out
+    chosen: bool = False  # by the caller, and not from the header
     count: tuple[int, ...] = ()  # the column of counts, if there is one
     twins: tuple[int, ...] = ()  # columns that give the same points in another frame
 

@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._points.ties import TIES
+from ..._support.arguments import choice, flag, in_unit, real
 from .. import limits
 from ..cells import is_number
+from ..directions.units import UNITS
 from ..shapes import refuse_split_angles
 from ..table import Table, is_data
 from .advice import OPTIONS, suggestions, unnamed
@@ -39,7 +42,7 @@ def _matches(header: Sequence[str], name: str) -> list[int]:
     return []
 
 
-def find(table: Table, column: Column) -> int:
+def find(table: Table, column: Column, is_coordinate: bool = False) -> int:
     """The index of a column that is given by name, or by number from 1."""
     text = str(column).strip()
     width = max(len(table.header), *map(len, table.sample))
@@ -50,9 +53,10 @@ def find(table: Table, column: Column) -> int:
     if not found or not 0 <= found[0] < width:
         close = difflib.get_close_matches(text, table.header, 3)
         names = [repr(name[:30]) for name in dict.fromkeys(close + table.header[:20])]
+        advice = f" {suggestions(table)}" if is_coordinate else ""
         raise ValueError(
             f"There is no column {text!r}. Columns are numbered 1 to {width}, and the "
-            f"header has {', '.join(names) or 'no names'}. {suggestions(table)}"
+            f"header has {', '.join(names) or 'no names'}.{advice}"
         )
     return found[0]
 
@@ -63,21 +67,41 @@ class Request:
     cartesian: list[Column]
     count: list[Column]  # one column, or none
     where: list[Comparison]
+    jitter: bool | float
+    period: float | None
+    normalise: bool
     delimiter: str | None
+    units: str | None
+    table: str | int | None
+    sheet: str | None
+    ties: str
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Request":
         """From the arguments of `read_catalogue`. A column's option is its role."""
-        given = {name for name, value in options.items() if value is not None}
-        angles = {role: options[role] for role in given & set().union(*SYSTEMS)}
+        given = {name: value for name, value in options.items() if value is not None}
+        angles = {role: given[role] for role in given.keys() & set().union(*SYSTEMS)}
         cartesian = _listed(options["columns"])
         whole = any(set(system) == set(angles) for system in SYSTEMS)
         if (angles and (cartesian or not whole)) or len(cartesian) == 1:
             raise ValueError(f"Give one whole set of columns. {OPTIONS}")
         limits.check_columns(len(cartesian))
-        count = [] if options["count"] is None else [options["count"]]
+        count = [given["count"]] if "count" in given else []
         where = comparisons(options["where"])
-        return cls(angles, cartesian, count, where, options["delimiter"])
+        choice("units", given.get("units", "degrees"), UNITS)
+        choice("ties", options["ties"], TIES)
+        if not isinstance(step := options["jitter"], bool | np.bool_):
+            step = real("--jitter", in_unit("jitter", step, "deg"), 0, 180, strict=True)
+        if (period := options["period"]) is not None:
+            hint = "Give it with no unit."
+            period = real("--period", period, 0, strict=True, hint=hint)
+        if "table" in given and "sheet" in given:
+            raise ValueError("--table and --sheet mean the same. Give only one.")
+        if period and "units" in given:
+            raise ValueError("--period is in the column's own unit. Leave --units out.")
+        normalise = flag("normalise", options["normalise"])
+        rest = [options[k] for k in ("delimiter", "units", "table", "sheet", "ties")]
+        return cls(angles, cartesian, count, where, step, period, normalise, *rest)
 
     @property
     def names_columns(self) -> bool:
@@ -92,20 +116,20 @@ class Request:
         names = names or _names([*(c.column for c in self.where), *self.count])
         return bool(names) and all(_matches(cells, name) for name in names)
 
-    def layouts(self, table: Table, normalise: bool = False) -> list[Layout]:
+    def layouts(self, table: Table) -> list[Layout]:
         """The set of coordinates that was asked for, or else all that may be meant."""
         count = tuple(find(table, column) for column in self.count)
         if not self.names_columns:
-            found = _named(table, normalise) or [_unnamed(table, count)]
+            found = _named(table, self.normalise) or [_unnamed(table, count)]
             return [replace(layout, count=count) for layout in found]
         roles = next((r for r in SYSTEMS if set(r) == set(self.angles)), ())
         asked = [self.angles[role] for role in roles] or self.cartesian
-        columns = tuple(find(table, column) for column in asked)
+        columns = tuple(find(table, column, is_coordinate=True) for column in asked)
         if len({*columns, *count}) < len(columns + count):
             raise ValueError(f"The same column is given twice. {suggestions(table)}")
         if "strike" in roles and read_name(table.name(columns[0])).role == "dipdir":
             roles = ("dipdir", "dip")
-        return [Layout(columns, roles, count=count)]
+        return [Layout(columns, roles, count=count, chosen=True)]
 
 
 def _listed(columns: str | Sequence[Column] | None) -> list[Column]:

@@ -37,14 +37,13 @@ _YEAR = r"(?=1[5-9]\d\d|2[01]\d\d)(?!.*[AaPp]\.?[Mm]\b)"
 
 
 class Comparison(NamedTuple):
-    """As it was typed."""
-
     column: str
     sign: str
     value: str
+    quote: str  # the mark that was typed around the value, if any
 
     def __str__(self) -> str:
-        return self.column + self.sign + self.value
+        return f"{self.column}{self.sign}{self.quote}{self.value}{self.quote}"
 
 
 def comparisons(where: str | Sequence[str] | None) -> list[Comparison]:
@@ -56,7 +55,8 @@ def comparisons(where: str | Sequence[str] | None) -> list[Comparison]:
                 f"as in 'mag<=6', not {text!r}. Put it in quotes, and repeat --where "
                 'for each further comparison. Quote text that holds "and" or "or".'
             )
-        found.append(Comparison(plain(match[1]), match[2], match[3]))
+        quote = match[3][0] if match[3][0] in "\"'" else ""
+        found.append(Comparison(plain(match[1]), match[2], plain(match[3]), quote))
     return found
 
 
@@ -117,8 +117,7 @@ def _is_doubtful(table: Table, column: int, marks: str) -> bool:
 
 def _conversion(table: Table, column: int, typed: Comparison) -> Convert | None:
     """How the column's cells and the value can be compared, if they can."""
-    text, quoted = plain(typed.value), typed.value[0] in "\"'"
-    ordered = typed.sign[0] in "<>"
+    text, quoted, ordered = typed.value, typed.quote, typed.sign[0] in "<>"
     cells = [cell for cell in table.cells(column) if not is_missing(cell)]
 
     def mostly(test: Callable[[str], Any]) -> bool:
@@ -159,7 +158,7 @@ class Condition:
 
     def __init__(self, table: Table, column: int, typed: Comparison) -> None:
         convert = _conversion(table, column, typed)
-        if convert is None or (value := convert(plain(typed.value))) is None:
+        if convert is None or (value := convert(typed.value)) is None:
             example = next(iter(table.cells(column)), "")[:40]
             raise ValueError(
                 f"--where cannot compare {table.label(column)}, as in {example!r}, "

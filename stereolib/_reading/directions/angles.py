@@ -1,6 +1,6 @@
 """Columns of angles as longitude and latitude, checked against their roles."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from ..cells import COMPASS
 from ..columns.advice import as_options, not_used, show_columns
 from ..shapes import refuse_split_angles
 from ..values import Values
-from .units import OTHER_CYCLES, in_cycles, in_degrees
+from .units import Column, in_cycles, in_degrees, other_cycles, step_of
 
 _SLACK = 0.1  # degrees by which a rounded π/2 or 2π may overshoot
 _CODE = "If it is a code for a missing value, leave the cell empty, or use --where."
 _SIGNED = "A signed colatitude, as in EEG, must be rewritten: where it is negative, "
 _SIGNED += "drop the sign and add 180° to the azimuth."
+_MODULO = "If that is meant, take the angles modulo 360°; if not, check their unit."
 _RANGES = {
-    "lon": (-360, 360, "is more than a full turn. Check the column and --units."),
+    "lon": (-360, 360, f"is more than a full turn. {_MODULO}"),
     "lat": (-90, 90, "is beyond ±90°. Are the columns swapped?"),
     "colat": (0, 180, "is not a colatitude, from 0° to 180°."),
     "dip": (0, 90, "is not a dip, from 0° to 90°."),
@@ -28,7 +29,8 @@ class Angles(NamedTuple):
     lon: Floats
     lat: Floats | None  # None on a circle
     units: str
-    steps: tuple[float, float]  # of the grid that they are rounded to; 0 for none
+    steps: tuple[Any, ...]  # of the grid of each column, one or two; 0 for none
+    columns: list[Column]  # that the steps were found from
 
     def vectors(self) -> Floats:
         if self.lat is None:
@@ -96,15 +98,15 @@ def _colatitude_is_first(values: Values, degrees: list[Floats]) -> bool:
 
 
 def _refuse_range(values: Values, index: int, angle: Floats, slack: float) -> None:
-    """An angle that its role rules out. If many are, the column is the wrong one."""
-    table, role = values.table, values.layout.roles[index]
+    """An angle that its role rules out. If many are, a guessed column may be wrong."""
+    table, layout, role = values.table, values.layout, values.layout.roles[index]
     low, high, cause = _RANGES.get(role, _RANGES["lat"]) if index else _RANGES["lon"]
     if angle.min() < low - slack or angle.max() > high + slack:
         wrong, advice = (angle < low - slack) | (angle > high + slack), _CODE
         if role == "angle":
-            advice = " ".join([OTHER_CYCLES, _CODE, *not_used(table, values.layout)])
-        elif wrong.mean() > 0.2 and wrong.sum() > 1:
-            advice = show_columns(table, values.layout.columns)
+            advice = " ".join([other_cycles(values), _CODE, *not_used(table, layout)])
+        elif wrong.mean() > 0.2 and wrong.sum() > 1 and not layout.chosen:
+            advice = show_columns(table, layout.columns)
         if index and role != "dip" and _fits(angle, "colat"):
             cause += " Or is it --colat?"
         elif role == "colat" and _fits(abs(angle), "colat"):
@@ -152,16 +154,16 @@ def to_angles(values: Values, asked: str | None, period: float | None = None) ->
     elif _colatitude_is_first(values, degrees):
         columns.reverse()
     lon, lat = columns[0].degrees, columns[-1].degrees
-    steps = (columns[0].step, columns[-1].step)
+    steps = tuple(map(step_of, columns))
     if roles == ("angle",):
         if (stamps := values.marked(0, "t")).any():
             units += ", as the time of day that is written"
             values.refuse(stamps & ~lon.any(), 0, "all are 00:00, and so only dates.")
-        return Angles(lon, None, units, steps)
+        return Angles(lon, None, units, steps, columns)
     if roles[1] == "dip":  # the downward pole leans away from the dip
         lon = _dip_directions(values, lon, lat) - 180
     elif west:
         lon = -lon
     if roles[1] in ("colat", "theta", "dip"):
         lat = 90 - lat
-    return Angles(lon, lat.clip(-90, 90, out=lat), units, steps)
+    return Angles(lon, lat.clip(-90, 90, out=lat), units, steps, columns)

@@ -8,12 +8,13 @@ from ..._points import rounding
 from ..._points.points import Points
 from ..._points.repeats import repeats
 from ..._points.ties import may_drop
-from ..._support.messages import name_rows
 from ..._support.types import Floats, Seed
 from ..columns.advice import not_used
+from ..columns.request import Request
 from ..table import counted
 from ..values import Values
 from .angles import Angles
+from .units import step_of
 
 _CHECKED = 10**5  # points: with more, looking for repeats would slow the reading down
 _EFFECT = "With {:,} points the grid alone can decide a test. Use --jitter"
@@ -27,10 +28,6 @@ _REPEATS = (
     "kernel, without jitter."
 )
 _DUPLICATES = " If they are duplicate records, use --jitter --ties drop."
-
-
-class Bins(str):
-    """The note on bins without their counts, on which the command line stops."""
 
 
 def _cell(steps: tuple[float, ...]) -> str:
@@ -47,7 +44,7 @@ def _check_for_bins(values: Values, angles: Floats, step: float) -> None:
     if len(distinct) > 3 and not np.ptp(times) and (run or len(distinct) * step > 270):
         if set(values.table.measured) - set(values.layout.columns):
             raise ValueError(" ".join([BINS, *not_used(values.table, values.layout)]))
-        values.notes.append(Bins(BINS))
+        values.notes.append(BINS)
 
 
 def _heaping_caution(angles: Floats, step: float) -> str | None:
@@ -59,7 +56,7 @@ def _heaping_caution(angles: Floats, step: float) -> str | None:
 
 def _caution(angles: Angles, ties: str, advice: str) -> str | None:
     """What to say of a grid that could decide a test, with advice that will work."""
-    (lon, lat, _, steps), n = angles, len(angles.lon)
+    (lon, lat, _, steps, _), n = angles, len(angles.lon)
     if lat is None:
         note = f"The angles are rounded to {steps[0]:.4g}°. {_EFFECT} with a seed."
         return note.format(n) if rounding.matters_on_circle(n, steps[0]) else None
@@ -77,17 +74,27 @@ def _caution(angles: Angles, ties: str, advice: str) -> str | None:
 
 
 def from_angles(
-    values: Values, angles: Angles, step: bool | float, ties: str, rng: Seed
+    values: Values, angles: Angles, request: Request, rng: Seed, pool: list[Angles]
 ) -> tuple[Floats, str]:
     """The points, and words for the description.
 
-    With a `step`, or True for that of the grid, each point is drawn from its cell.
+    With `jitter`, a step or True for that of the grid, each point is drawn from its
+    cell. `pool` is empty, or holds all the samples of a comparison.
     Duplicate records are first dealt with as `ties` says, and `values` is told of it.
     """
-    (lon, lat, units, steps), n, count = angles, len(values.lines), values.layout.count
+    lon, lat, units, steps, _ = angles
+    n, count, step, ties = len(lon), values.layout.count, request.jitter, request.ties
     if lat is None and steps[0] and not count:
         _check_for_bins(values, lon, steps[0])
-    steps = (step, step) if isinstance(step, float) else steps
+    if isinstance(step, float):
+        steps = (step,) * len(steps)
+    elif step and pool and all(len(each.steps) == len(steps) for each in pool):
+        # A small sample may not show its grid: 45, 90, 90 are whole degrees too. Two
+        # samples from one distribution would then differ by their jitter. So each takes
+        # the step of the pooled rows, if that is coarser than its own. If the grids
+        # truly differ, as 10° and 45° do, the pooled step (5°) is not coarser.
+        pooled = map(step_of, *(each.columns for each in pool))
+        steps = tuple(map(max, steps, pooled))
     heaping = _heaping_caution(lon, steps[0])
     unexplained = count and lat is not None and not all(steps)
     doubt = heaping or (_COUNTED if unexplained else None)
@@ -100,7 +107,7 @@ def from_angles(
         advice = doubt or "Give --jitter a step in degrees."
         raise ValueError(f"No rounding grid was found that will do. {advice}")
     values.notes += filter(None, [heaping])
-    how = f", in {units}, jittered within {_cell(steps[:1] if lat is None else steps)}"
+    how = f", in {units}, jittered within {_cell(steps)}"
     recorded = Points(angles.vectors(), values.lines, values.table.noun)
     if lat is None:  # no test on a circle minds close pairs
         values.notes += before_jitter(recorded)
@@ -108,8 +115,7 @@ def from_angles(
         return angles._replace(lon=lon + shifts).vectors(), how
     pairs = recorded.repeats
     if not rounding.explains_repeats(lon, lat, steps, pairs):
-        lines = np.unique(values.lines[pairs]) if count else values.lines[pairs]
-        rows = name_rows(values.table.noun, lines)
+        rows = recorded.name_rows(pairs)
         found = f"{len(pairs):,} of {n:,} points repeat an earlier one"
         found += f", more than rounding to {_cell(steps)} explains: {rows}."
         if not may_drop(len(pairs), n, ties) or (count and ties != "drop"):

@@ -15,7 +15,6 @@ from ..values import Values
 ANGLE_UNITS = ("degrees", "radians", "hours")
 UNITS = (*ANGLE_UNITS, "hhmm")
 PERIOD = "give --period the length of one cycle, as 12 for months or 400 for gons"
-OTHER_CYCLES = f"For clock times such as 1345, use --units hhmm; otherwise {PERIOD}."
 
 _FRACTIONS = "give --period 1, if they are fractions of a day or of another cycle"
 _DEGREES_IN = {"degrees": 1.0, "radians": 180 / math.pi, "hours": 15.0}
@@ -31,20 +30,39 @@ OwnUnits = dict[str, Booleans]
 class Column(NamedTuple):
     degrees: Floats
     unit: str
-    step: float  # of the grid that it is rounded to, in degrees; 0 for none
+    numbers: Floats  # as they are written, which is how a grid shows
+    scale: float  # the degrees in one unit of `numbers`
+
+
+def step_of(*columns: Column) -> float:
+    """The step, in degrees, of a grid that holds all these columns; 0 if none does."""
+    scale = columns[0].scale
+    numbers = np.concatenate([each.numbers * (each.scale / scale) for each in columns])
+    return grid_step(numbers, 360 / scale) * scale
 
 
 def _within(numbers: Floats, low: float, high: float) -> bool:
     return bool(numbers.max() <= high and numbers.min() >= low)
 
 
-def _hhmm_to_hours(values: Values) -> None:
+def _not_hhmm(values: Values) -> Booleans:
+    """Which cells are no clock time such as 1345."""
     numbers = values.numbers[:, 0]
-    hours, minutes = np.divmod(numbers, 100)
-    wrong = (numbers < 0) | (numbers > 2400) | (minutes >= 60) | (minutes % 1 != 0)
+    wrong = (numbers < 0) | (numbers > 2400) | (numbers % 100 >= 60)
+    return wrong | (numbers % 1 != 0) | values.marked(0, ":dhr")
+
+
+def other_cycles(values: Values) -> str:
+    """How to read one column that is in no unit of angle."""
+    hhmm = "" if _not_hhmm(values).any() else " For clock times, use --units hhmm."
+    return f"For another cycle, {PERIOD}.{hhmm}"
+
+
+def _hhmm_to_hours(values: Values) -> None:
     cause = "this is not a time from 0000 to 2400, as --units hhmm says. Correct it."
-    values.refuse(wrong | values.marked(0, ":dhr"), 0, cause)
-    numbers[:] = hours + minutes / 60
+    values.refuse(_not_hhmm(values), 0, cause)
+    hours, minutes = np.divmod(values.numbers[:, 0], 100)
+    values.numbers[:, 0] = hours + minutes / 60
 
 
 def _named_unit(values: Values, index: int, asked: str | None) -> str | None:
@@ -104,7 +122,7 @@ def _doubt_name(values: Values, index: int, unit: str, stated: bool) -> None:
     """Refuse a name that gives another unit, and caution of one that only may."""
     name, label = values.table.name(values.layout.columns[index]), values.label(index)
     way = "convert it to degrees, or give --units."
-    way += f" {OTHER_CYCLES}" if len(values.layout.columns) == 1 else ""
+    way += f" {other_cycles(values)}" if len(values.layout.columns) == 1 else ""
     if not stated and re.search(UNKNOWN_UNIT, name):
         raise ValueError(f"The unit of {label} is not known here: {way}")
     converted = name.partition(" [")[2] in values.table.degrees_in
@@ -138,7 +156,7 @@ def _settled(values: Values, stated: list[str | None], hours: bool) -> list[str]
 
 def in_degrees(values: Values, asked: str | None) -> list[Column]:
     """Each column, in the unit that was `asked` for, or else that the file states."""
-    if asked == "hhmm":
+    if hhmm := asked == "hhmm":
         _hhmm_to_hours(values)
         asked = "hours"
     indices, hours = range(len(values.layout.columns)), _may_be_hours(values)
@@ -151,9 +169,12 @@ def in_degrees(values: Values, asked: str | None) -> list[Column]:
     units = [asked, beside] if asked and beside else _settled(values, stated, hours)
     for i in indices:
         if stated[i] not in (None, units[i]):
+            way = "correct the file"
+            if len(indices) == 1 and not own[0] and not hhmm:  # only the name says so
+                way = f"use --period {360 / _DEGREES_IN[units[i]]:.10g} in its place"
             raise ValueError(
                 f"--units says {units[i]}, but {values.label(i)} is written in "
-                f"{stated[i]}. Leave --units out, or correct the file."
+                f"{stated[i]}. If it is, leave --units out; if it is not, {way}."
             )
     return [_converted(values, i, units[i], own[i]) for i in indices]
 
@@ -171,8 +192,7 @@ def _converted(values: Values, index: int, unit: str, own: OwnUnits) -> Column:
             bare = values.lines[~np.any(list(own.values()), axis=0)]
             how = "with no mark of a unit, read in hours like the rest"
             values.report(f"{has} {how}", bare, "cell")
-    step = grid_step(usual, 360 / _DEGREES_IN[unit]) * _DEGREES_IN[unit]
-    return Column(degrees, unit, step)
+    return Column(degrees, unit, usual, _DEGREES_IN[unit])
 
 
 def in_cycles(values: Values, period: float) -> Column:
@@ -188,5 +208,4 @@ def in_cycles(values: Values, period: float) -> Column:
             "many events reject. Use the day of the year with --period 365.25, or give "
             "scipy.stats.chisquare expected counts in proportion to those lengths."
         )
-    step = grid_step(numbers, period) * scale
-    return Column(numbers % period * scale, f"cycles of {period:g}", step)
+    return Column(numbers % period * scale, f"cycles of {period:g}", numbers, scale)
