@@ -1,15 +1,25 @@
+import argparse
 import csv
+import functools
 import gc
+import io
 import math
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import stereolib as sl
+from stereolib import _reading
+from stereolib._cli import compare, report, run_test
 from stereolib._sums import running_time
 
 settings.register_profile(
@@ -132,3 +142,130 @@ def browser():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
+
+
+PARSER = argparse.ArgumentParser(exit_on_error=False)
+run_test.add_arguments(PARSER)
+PARSER.add_argument("--by")
+DEFAULTS = vars(PARSER.parse_args(["FILE"]))
+COORDINATES = "lon lat ra dec inc azimuth colat strike dip angle columns"
+#: Words that follow an option in a sentence, and are not its value.
+PROSE = "and|or|if|for|to|with|only|the|that|a|[A-Z]+"
+VALUE = rf"""(?:'[^']*'|"[^"]*")+|,(?!\S)|(?!(?:{PROSE})\b|--)\S*[^\s.,;:]"""
+OPTION = rf" --[a-z]+\b(?! that| a step)(?: (?:{VALUE}))?"
+OFFER = r"\b(?i:use|add|give|try|with|or|as(?= --trunc)|suggest|choose:)"
+OFFER += rf"({OPTION}(?:(?: with)?{OPTION})*)( in its place)?"
+#: What to try where a message leaves the value to the user.
+EXAMPLES = {"--period": "400", "--units": "degrees"}
+#: A test offers --jitter "if" the points are rounded angles, which it cannot know.
+#: These refusals of the reader show that they are not.
+NOT_ROUNDED = "file is Cartesian|No rounding grid|more than rounding"
+
+
+def offers(message):
+    """Each way out that a message offers, as the options that it sets."""
+    left_out = re.findall(r"eave --(\w+) out", message)
+    found = [{name: DEFAULTS.get(name)} for name in left_out]
+    for text, replaces_units in re.findall(OFFER, message):
+        words = shlex.split(text.replace(" with --", " --"))
+        words += [EXAMPLES[words[-1]]] if words[-1] in EXAMPLES else []
+        try:
+            parsed = vars(PARSER.parse_args(["FILE", *words]))
+        except argparse.ArgumentError as error:
+            assert "expected" in str(error), message  # a value, as in "with --count."
+            continue
+        offer = {word[2:]: parsed[word[2:]] for word in words if word[:2] == "--"}
+        if offer.keys() & COORDINATES.split():  # they replace any others
+            offer = dict.fromkeys(COORDINATES.split()) | offer
+        found.append(offer | ({"units": None} if replaces_units else {}))
+    return found
+
+
+class Advice:
+    """Follows the advice of each refusal, and keeps that which leads nowhere."""
+
+    def __init__(self):
+        self.dead_ends = []
+        self.other_fault = None  # a test sets this pattern, if its input has two faults
+
+    def follow(self, call, options, message):
+        for offer in offers(message):
+            if again := self._refusal(call, options, offer, message):
+                self.dead_ends.append(f"{message}\n-> {offer}\n-> {again}")
+
+    def _refusal(self, call, options, offer, message, taken=()):
+        """The refusal that taking an offer ends in, if any.
+
+        It may be a further question, such as that of the units. That is no dead end, if
+        one of its answers works and changes none of the options `taken` so far.
+        """
+        if offer.get("where"):
+            offer = offer | {"where": [*(options.get("where") or ()), *offer["where"]]}
+        try:
+            with (
+                redirect_stdout(io.StringIO()),
+                redirect_stderr(io.StringIO()),
+                warnings.catch_warnings(action="ignore"),
+            ):
+                call(options | offer)
+            return None
+        except ValueError as error:
+            again = report.respelled(str(error))
+        conditional = re.search(r"(?i)\bif [^.]*(round|bins)", message)
+        excuses = [self.other_fault, "jitter" in offer and conditional and NOT_ROUNDED]
+        if any(re.search(pattern, again) for pattern in filter(None, excuses)):
+            return None
+        taken = dict(taken) | offer
+        # The two unions are equal only if x agrees with what has been taken.
+        answers = [x for x in offers(again) if x | taken == taken | x != taken]
+        ends = (self._refusal(call, options | offer, x, again, taken) for x in answers)
+        return again if all(ends) else None
+
+    def watch_reader(self, read):
+        def again(path, options):
+            if hasattr(path, "seek"):
+                path.seek(0)
+            read(path, **options)
+
+        @functools.wraps(read)
+        def watched(path, **options):
+            try:
+                return read(path, **options)
+            except ValueError as error:
+                self.follow(functools.partial(again, path), options, str(error))
+                raise
+
+        return watched
+
+    def watch_command(self, run):
+        def again(options):
+            run(argparse.Namespace(**options | {"resamples": 19}))
+
+        def watched(options):
+            try:
+                return run(options)
+            except ValueError as error:
+                self.follow(again, vars(options), report.respelled(str(error)))
+                raise
+
+        return watched
+
+
+@pytest.fixture(autouse=True)
+def advice(request):
+    """No refusal in tests/reading or tests/cli may offer an option that is refused.
+
+    Whenever `read_catalogue`, `stereolib test` or `stereolib compare` refuses there,
+    the call is made again with each option that the message offers.
+    """
+    advice = Advice()
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.parent.name in ("reading", "cli"):
+            watched = advice.watch_reader(sl.read_catalogue)
+            for module in (sl, _reading):  # read_directions finds it in the second
+                patch.setattr(module, "read_catalogue", watched)
+            for module in (run_test, compare):
+                patch.setattr(module, "run", advice.watch_command(module.run))
+        yield advice
+    if advice.dead_ends:
+        pytest.fail("\n\n".join(advice.dead_ends), pytrace=False)

@@ -137,7 +137,9 @@ def test_random_points_and_two_samples(ask):
         ("compare x.csv short.npy", "short.npy: "),
     ],
 )
-def test_bad_input(ask, command, message):
+def test_bad_input(ask, command, message, advice):
+    if command == "compare x.csv short.npy":  # no unit puts it on the sphere of x.csv
+        advice.other_fault = "x.csv"
     x = save("x.csv", band(0, 90).sample(60, rng=1))
     save("g.csv", -x, "glon,glat")
     save("up.csv", x, "azimuth,elevation")

@@ -129,7 +129,9 @@ print(*{{"pandas", "astropy", "pyarrow", "openpyxl"}} & set(sys.modules))
     assert python(code).split() == ["5"]
 
 
-def test_fits_extensions():
+def test_fits_extensions(advice):
+    advice.other_fault = "names no coordinates"  # every table is listed, even GTI
+
     def extension(name, **columns):
         return fits.BinTableHDU(Table(columns), name=name)
 

@@ -75,7 +75,8 @@ def test_bare_bins_get_no_verdict(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("bins", [COMPASS, np.arange(8) * 45])
-def test_the_counts_of_value_counts_are_not_angles(bins):
+def test_the_counts_of_value_counts_are_not_angles(bins, advice):
+    advice.other_fault = "look like bins.*proportion"  # these have lost their counts
     sample = pd.Series(np.repeat(bins, [40, 25, 6, 2, 1, 3, 8, 22]), name="direction")
     counts = sample.value_counts()
     texts = [io.StringIO(counts.to_csv(index=index)) for index in (True, False)]

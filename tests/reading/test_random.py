@@ -231,7 +231,8 @@ def test_quick_and_careful_agree_on_lines_that_only_look_plain(
     assert both_ways.parsed >= 250
 
 
-def test_quick_and_careful_agree_on_word_vectors(both_ways):
+def test_quick_and_careful_agree_on_word_vectors(both_ways, advice):
+    advice.other_fault = "has a comma"
     for seed in range(40):
         rng = random.Random(seed)
         x = sl.sample.uniform(30, 5, rng=seed)
@@ -268,7 +269,8 @@ def damage(content, rng):
 
 
 @pytest.mark.parametrize(("kind", "count"), CASES)
-def test_damage_gives_an_answer_or_a_clear_error(both_ways, kind, count):
+def test_damage_gives_an_answer_or_a_clear_error(both_ways, kind, count, advice):
+    advice.other_fault = "."  # a file may be damaged in several places
     for seed in range(count):
         rng = random.Random(seed)
         content = write(random_table(seed)[0], kind, rng.choice)
