@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from .._kernels import Kernel, Stereographic
 from .._points.checks import as_array
-from .._sums.statistic import batch_statistics
 from .._support.arguments import integer, real
 from .._support.types import Booleans, Seed
 from .adaptive import AdaptiveTest
@@ -20,7 +19,7 @@ from .hypothesis import AnyExposure, NullHypothesis
 from .kfold import Family, KFoldTest
 from .long_runs import announce
 from .monte_carlo import rejecting_ranks
-from .uniformity import KernelTest, Threshold
+from .uniformity import KernelTest, Threshold, exceeded
 
 
 class Rule:
@@ -319,7 +318,4 @@ def decide_together(tests: dict[str, object], x: np.ndarray) -> dict[str, Boolea
             thresholds[name] = test._decide
     if not thresholds:
         return {}
-    kernels = tuple(each.kernel for each in thresholds.values())
-    uncentred = batch_statistics(x, kernels, uncentred=True)
-    rejects = uncentred > [each.uncentred for each in thresholds.values()]
-    return dict(zip(thresholds, rejects.T, strict=True))
+    return dict(zip(thresholds, exceeded(list(thresholds.values()), x), strict=True))

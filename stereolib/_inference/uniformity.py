@@ -39,9 +39,15 @@ class Threshold:
         return cls(kernel, method, value, uncentred)
 
     def __call__(self, x: Floats, rng: np.random.Generator) -> Booleans:
-        return (
-            batch_statistics(x, (self.kernel,), uncentred=True)[:, 0] > self.uncentred
-        )
+        return exceeded([self], x)[0]
+
+
+def exceeded(thresholds: list[Threshold], x: Floats) -> Booleans:
+    """Shape (thresholds, samples): their decisions, from one pass over the pairs."""
+    kernels = tuple(each.kernel for each in thresholds)
+    critical = np.array([each.uncentred for each in thresholds])
+    values = batch_statistics(x, kernels, uncentred=True, critical=critical)
+    return (values > critical).T
 
 
 class KernelTest(Test):

@@ -20,6 +20,7 @@ from .._support.types import Floats
 from .pairs import TASK
 from .plan import plan
 from .running_time import SUBSAMPLE, long_wait, warn_of
+from .screen import screening
 
 
 def statistic(
@@ -95,10 +96,13 @@ def batch_statistics(
     uncentred: bool = False,
     exact: bool = False,
     announce: bool = False,
+    critical: Floats | None = None,
 ) -> Floats:
     """Shape (samples, kernels), from rows of shape (samples, n, p) still unchecked.
 
     `Plan` says what `uncentred` means. With `announce`, a long run is warned of.
+    With a `critical` value for each uncentred statistic, a result is only sure to be on
+    the right side of that value.
     """
     samples, n, p = x.shape
     compute = plan(kernels, p - 1, uncentred=uncentred, exact=exact)
@@ -107,11 +111,12 @@ def batch_statistics(
         by_tree = exact and plan(kernels, p - 1).by_tree(n)
         warn_of(wait, "`exact=False`" if by_tree else SUBSAMPLE)
     size = max(1, int(TASK / cost))
+    find = compute if critical is None else screening(compute, n, critical)
 
     def task(index: int) -> Floats:
         start = index * size
         first_sample = start if samples > 1 else None
-        return compute(unit_rows(x[start : start + size], first_sample))
+        return find(unit_rows(x[start : start + size], first_sample))
 
     tasks = max(1, math.ceil(samples / size))
     values = np.concatenate(run_tasks(task, tasks, "Summing pairs"))

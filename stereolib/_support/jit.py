@@ -77,10 +77,10 @@ class _Cache(FunctionCache):
             super().save_overload(*arguments)
 
 
-def jit(function: Callable[..., Any]) -> Any:
-    """Compile on first call, and cache on disk if that is possible."""
+def jit(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile on first call, with numba's options, and cache on disk if possible."""
     # Without _nrt=True, it would inherit the setting of an `inline` caller.
-    compiled = _njit(function, nogil=True, _nrt=True)
+    compiled = _njit(function, nogil=True, _nrt=True, **options)
     # No folder may be writable, or numba's private attributes may have changed.
     with suppress(Exception):
         compiled._cache = _Cache(function)
