@@ -1,4 +1,5 @@
 PYTHON ?= python3
+CELLS := 1
 BIN := $(CURDIR)/.venv/bin
 ENV := .venv/.installed
 export PATH := $(BIN):$(PATH)
@@ -25,9 +26,9 @@ test: $(ENV)
 test-code: $(ENV)
 	$(PYTEST) --dist loadfile --no-loadscope-reorder
 
-# At a low priority, it takes the time that the tests leave idle.
+# At a low priority, it takes the time that the tests leave idle. CELLS=482 is all of them.
 test-results: $(ENV)
-	nice "$(BIN)/stereolib" reproduce --check
+	nice "$(BIN)/stereolib" reproduce --check --cells $(CELLS)
 
 quick: lint
 	$(PYTEST) --ignore tests/book -m "not slow"
@@ -56,6 +57,7 @@ bench: $(ENV)
 	"$(BIN)/python" -m benchmarks.circle
 	"$(BIN)/python" -m benchmarks.first_run
 	"$(BIN)/python" -m benchmarks.notes speed
+	"$(BIN)/python" -m benchmarks.screening rules experiments
 
 accuracy: $(ENV)
 	"$(BIN)/python" -m benchmarks.size

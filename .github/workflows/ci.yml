@@ -5,6 +5,9 @@ on:
     branches: [main]
     tags: ["v*"]
   pull_request:
+  schedule:
+    - cron: "17 3 * * 1" # each Monday
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -81,6 +84,17 @@ jobs:
           python-version: "3.11"
       - run: python -m pip install uv
       - run: python .ci/platforms.py resolve
+
+  paper: # every stored count of both experiments, recomputed from its seed
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make test-results CELLS=482
 
   release:
     if: github.ref_type == 'tag'

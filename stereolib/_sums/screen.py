@@ -24,9 +24,10 @@ u = 2⁻²⁴, and p is the number of coordinates.
 
        |1/√w' - 1/√w| = |w' - w| / (√w √w' (√w + √w')) ≤ 0.83 ε / w'^(3/2).
 
-4. The approximate root. x86 gives 1/√w' to a relative error e ≤ 1.5 · 2⁻¹², and one step
-   of Newton's method leaves 1.5 e² < 3.4 u, with four roundings of its own. A square
-   root and a division leave 2 u. Allowing 16 u for either, |s' - s| ≤ 0.84 ε s'³ + 16 u s'.
+4. The approximate root. x86 gives 1/√w' to a relative error e ≤ 1.5 · 2⁻¹², and one
+   step of Newton's method leaves 1.5 e² < 3.4 u, plus five roundings of its own. On
+   other processors a square root and a division leave 2 u. Allowing 16 u for either,
+   |s' - s| ≤ 0.84 ε s'³ + 16 u s'.
 5. The odd term. Since |c| ≤ 1, the error of c' s' is at most that of s', plus
    (p + 2) u s' from step 1, plus u s' for rounding the product.
 6. The additions. In whichever order m terms are added, each meets at most m - 1
@@ -40,11 +41,11 @@ So the even sum and the odd sum are each within
 of the truth. Two margins are left in that. Writing 1 for 0.84 covers the error in Σ s'³
 itself, of about RUN u. The u Σ s' that step 6 leaves over covers the terms in u², and
 every error of double precision, here and in the loop whose decisions are to be matched.
-Since |1 + a| + |1 - a| = 2 for a from -1 to 1, the kernel's sum is within twice the bound.
+For |a| ≤ 1, |1 + a| + |1 - a| = 2, so the kernel's sum is within twice the bound.
 
-Step 3 supposed that w' ≥ 2ε for every pair. That is so if Σ s'³ < (3ε)^(-3/2) in each
-run of terms. A sample that fails this test has a pair within about a tenth of a degree
-of coincident or antipodal. It is given up at that pair, and left undecided.
+Step 3 supposed that w' ≥ 2ε for every pair. That is so if Σ s'³ < (3ε)^(-3/2) in
+each run of terms. A run fails this test if it has a pair within about 0.1° of
+coincident or antipodal. The sample is then given up at once, and left undecided.
 """
 
 from collections.abc import Callable
@@ -58,16 +59,16 @@ from .screen_loops import RUN, single_sums
 
 U = 2.0**-24
 
-#: Where screening saves time. With fewer points the runs are mostly blanks, and with
-#: more coordinates the cosines take most of the time. With more points the bound is too
-#: wide to decide; on S² that comes sooner, since its closest pairs are closer.
+#: Where screening saves time. With fewer points, or more coordinates, single precision
+#: is hardly quicker. The bound grows with n, so with more points it decides too seldom.
+#: On S² that comes sooner, since the closest pairs of n points are closer there.
 MIN_N, MAX_N, MAX_N_ON_S2, MAX_P = 100, 5000, 500, 6
 
 
 def bounded_sums(x: Floats, a: Floats) -> tuple[Floats, Floats]:
     """(2/n) Σ ψ for each sample and each a, and a bound on each sample's errors.
 
-    x holds unit vectors, of shape (samples, n, p). Where there is no bound, both are NaN.
+    x holds unit vectors, of shape (samples, n, p). A sample with no bound gets NaN.
     """
     samples, n, p = x.shape
     epsilon = (2 * p + 6) * U

@@ -83,8 +83,8 @@ class Design(ABC):
         return {test: rates[test].rejections for test in self.tests}
 
     @abstractmethod
-    def cost(self, cell: Cell) -> float:
-        """Rough nanoseconds a replicate, to estimate the time remaining."""
+    def costs(self, cells: list[Cell]) -> list[float]:
+        """Each cell's `Plan.cost` for one replicate, if they are run in this order."""
 
     def stratum(self, cell: Cell) -> Any:
         """A check recomputes cells from every stratum. By default there is one."""
@@ -112,9 +112,10 @@ class Uad(Design):
     def _null_replicates(self) -> int:
         return max(10 * self.replicates, 1000)
 
-    def cost(self, cell: Cell) -> float:
-        calibrates = cell[1] == self.axes["theta_deg"][0]
-        return 4e6 if calibrates else 5e5
+    def costs(self, cells: list[Cell]) -> list[float]:
+        # The first cell of each dimension also simulates the critical values.
+        dimensions = [q for q, _ in cells]
+        return [5e5 if q in dimensions[:i] else 4e6 for i, q in enumerate(dimensions)]
 
     def _details(self) -> dict[str, Any]:
         return dict(n=self.n, folds=self.folds, null_replicates=self._null_replicates)
@@ -156,12 +157,12 @@ class LocalPower(Design):
     tests = FIXED_TESTS
     truncation_on_s2 = 6
 
-    def cost(self, cell: Cell) -> float:
-        q, *_, n = cell
-        return 60 * n + (0.12 * n**2 if q > 2 else 0)
+    def costs(self, cells: list[Cell]) -> list[float]:
+        return [30 * n + (0.07 * n**2 if q > 2 else 0) for q, *_, n in cells]
 
     def stratum(self, cell: Cell) -> Any:
-        return cell[0], cell[-1]
+        q, alternative, *_, n = cell
+        return q, alternative, n
 
     def _details(self) -> dict[str, Any]:
         return {"truncation_on_s2": self.truncation_on_s2, "nu": sample.NU}

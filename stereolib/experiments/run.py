@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from .._sums.running_time import seconds
 from .._support.arguments import integer
 from .._support.progress import duration
 from .._support.streams import stream
@@ -94,10 +95,8 @@ def _complete(stores: list[Store], client: Any, report: Report) -> None:
                     "whose random streams may differ from this one's. Install that "
                     "version, or choose another folder."
                 )
-    total = sum(s.design.cost(c) for s, cells in pending.items() for c in cells)
-    count = sum(map(len, pending.values()))
-    done, spent = 0, 0.0
-    start = time.monotonic()
+    costs = [cost for s, cells in pending.items() for cost in s.design.costs(cells)]
+    done, start = 0, time.monotonic()
     for store, cells in pending.items():
         if not cells:
             report(f"{store.path} is complete already.")
@@ -111,10 +110,10 @@ def _complete(stores: list[Store], client: Any, report: Report) -> None:
             run["cells"] += 1
             run["seconds"] = round(time.monotonic() - began, 1)
             store.save()
-            done, spent = done + 1, spent + store.design.cost(cell)
-            left = (time.monotonic() - start) * (total - spent) / spent
+            done += 1
+            left = (time.monotonic() - start) * sum(costs[done:]) / sum(costs[:done])
             label = store.design.label(cell)
-            report(f"[{done}/{count}] {label}; about {duration(left)} left")
+            report(f"[{done}/{len(costs)}] {label}; about {duration(left)} left")
 
 
 def check(
@@ -137,11 +136,13 @@ def check(
         The paper's Table 1, or its Figures 3 and 4. By default, both.
     cells : int, default 1
         How many cells to recompute, each with all its tests: so many of the UAD
-        experiment, and as many of the local-power one for each q and n.
+        experiment, and as many of the local-power one for each q, alternative and n.
+        There are 482 cells in all, so `cells=482` recomputes every one.
     client : dask.distributed.Client, optional
         Run on its cluster. The counts are the same.
     report : callable, optional
-        Receives a line of progress after each cell, as `print` would.
+        Receives lines, as `print` would: first what is to be recomputed and how long
+        that will take, and then one after each cell.
 
     Returns
     -------
@@ -158,16 +159,18 @@ def check(
     []
     """
     cells, problems = integer("cells", cells, 1), []
-    for store in [Store.open(folder, kind) for kind in select(experiment)]:
-        design, missing = store.design, store.missing()
-        if missing:
+    stores = [Store.open(folder, kind) for kind in select(experiment)]
+    chosen = {store: _sample_of_cells(store, cells) for store in stores}
+    cost = sum(s.design.replicates * sum(s.design.costs(chosen[s])) for s in stores)
+    what = (f"{len(chosen[s])} of {len(s.counts)} cells in {s.path}" for s in stores)
+    wait = duration(max(seconds(cost), 1))
+    report(f"Recomputing {', and '.join(what)}. Here that takes about {wait}.")
+    for store in stores:
+        design = store.design
+        if missing := store.missing():
             first = design.label(missing[0])
             problems.append(f"{store.path} lacks {len(missing)} cells, from {first}")
-        strata: dict[Any, list[Cell]] = defaultdict(list)
-        for index in stream(design.seed, "check").permutation(len(design.cells())):
-            if (cell := design.cells()[index]) not in missing:
-                strata[design.stratum(cell)].append(cell)
-        for cell in sorted(c for stratum in strata.values() for c in stratum[:cells]):
+        for cell in chosen[store]:
             wrong = [
                 f"{design.label(cell)} {test}: stored {stored}, recomputed {count}"
                 for test, count in design.run(cell, client).items()
@@ -176,3 +179,13 @@ def check(
             report(f"{design.label(cell)}: {'MISMATCH' if wrong else 'matches'}")
             problems += wrong
     return problems
+
+
+def _sample_of_cells(store: Store, size: int) -> list[Cell]:
+    """`size` stored cells from each stratum, chosen at random by the stored seed."""
+    design, missing = store.design, store.missing()
+    strata: dict[Any, list[Cell]] = defaultdict(list)
+    for index in stream(design.seed, "check").permutation(len(design.cells())):
+        if (cell := design.cells()[index]) not in missing:
+            strata[design.stratum(cell)].append(cell)
+    return sorted(cell for stratum in strata.values() for cell in stratum[:size])

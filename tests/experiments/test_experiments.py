@@ -3,9 +3,11 @@ import errno
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ import pytest
 
 from stereolib import experiments
 from stereolib._cli import main
+from stereolib.experiments.designs import Design
 from stereolib.experiments.store import book_folder
 
 pytestmark = pytest.mark.slow
@@ -97,6 +100,22 @@ def test_check_fails_when_a_sampled_count_is_altered(copy, checked, capsys, name
         main(["reproduce", name.replace("_", "-"), "--check", "--out", str(copy)]) == 1
     )
     assert f"{test}: stored {altered}" in capsys.readouterr().out
+
+
+def test_check_says_first_what_it_will_do_and_covers_each_design(checked):
+    first, *lines = checked
+    assert re.search("1 of 14 cells .* 12 of 468 cells .* takes about", first)
+    cells = [dict(re.findall(r"(\w+)=(\w+)", line)) for line in lines[1:]]
+    assert len({(c["q"], c["alternative"], c["n"]) for c in cells}) == 2 * 3 * 2
+
+
+def test_the_weekly_job_recomputes_every_cell(trial, monkeypatch):
+    workflow = Path(__file__).parents[2] / ".github" / "workflows" / "ci.yml"
+    [cells] = re.findall(r"make test-results CELLS=(\d+)", workflow.read_text())
+    asked = []
+    monkeypatch.setattr(Design, "run", lambda _, cell, client: asked.append(cell) or {})
+    experiments.check(trial, cells=int(cells))
+    assert len(set(asked)) == 14 + 468
 
 
 @pytest.mark.parametrize("change", [["--replicates", "30"], ["--seed", "1"]])
