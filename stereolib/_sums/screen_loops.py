@@ -14,7 +14,9 @@ RUN = 256
 ALIGN = 32
 
 #: The compiler may add in any order, fuse a product with a sum, and refine the
-#: processor's rough reciprocal root. It must still respect NaN and infinity.
+#: processor's rough reciprocal root. It must still respect NaN and infinity. LLVM
+#: promises no accuracy for that root: step 4 of screen.py describes the code that LLVM
+#: 22 emits, and a test tries the bound on single pairs, on the processor at hand.
 _FREEDOMS = {"reassoc", "contract", "arcp", "afn"}
 
 
