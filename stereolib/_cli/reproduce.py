@@ -42,7 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: every core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--check", action="store_true", help="recompute a sample of stored cells")
-    add("--cells", type=int, default=1, metavar="N", help="check N times as many")
+    add(
+        "--cells",
+        type=int,
+        default=1,
+        metavar="N",
+        help="check N times as many; 482 is all",
+    )
 
 
 def _cluster(address: str | None) -> AbstractContextManager[Any]:
@@ -70,11 +76,10 @@ def _check(options: argparse.Namespace, client: Any) -> int:
     names = [options.experiment] if options.experiment else list(DESIGNS)
     if options.out is not None:  # a folder may hold just one of the experiments
         names = [n for n in names if any(folder.glob(f"{DESIGNS[n].name}.*"))] or names
-    problems = []
-    for name in names:
-        problems += experiments.check(
-            folder, name, cells=options.cells, client=client, report=note
-        )
+    name = names[0] if len(names) == 1 else None  # None is both
+    problems = experiments.check(
+        folder, name, cells=options.cells, client=client, report=note
+    )
     print("\n".join(problems) or "Every recomputed count matches the stored one.")
     return 1 if problems else 0
 

@@ -153,6 +153,6 @@ def refuse_antipodes(points: Points, kernels: Iterable[Kernel]) -> None:
         raise ValueError(
             f"{sentence(points.name_rows(points.antipodes))} are exactly "
             "antipodal, where the kernel is infinite. Use the stereographic test with "
-            "`a=0` or `truncation=6`, `jitter` if the coordinates are rounded, or "
+            "`a=0` or `truncation=6`, `jitter` if they are rounded angles, or "
             "`axial=True` if the points are axes."
         )
