@@ -4,11 +4,13 @@ A family draws its size, dimension, rounding and kernel anew for every sample. T
 benchmark `notes` measures the rates, and the tests repeat it on fewer samples.
 """
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from astropy_healpix import HEALPix
 
 import stereolib as sl
 from stereolib._points.coordinates import to_lonlat
@@ -55,6 +57,37 @@ def rounded(x: Array, step: float) -> Array:
 
 def turned(x: Array, rng: Rng) -> Array:
     return x @ np.linalg.qr(rng.normal(size=(x.shape[1], x.shape[1])))[0]
+
+
+def quantised(x: Array, rng: Rng) -> Array:
+    """Points of S² as some format would store them, on a grid that is not of angles."""
+
+    def pixels(x: Array) -> Array:
+        sky = HEALPix(pick(rng, 32, 64, 128))
+        return np.column_stack(sky.healpix_to_xyz(sky.xyz_to_healpix(*x.T)))
+
+    def octahedral(x: Array) -> Array:
+        """A byte for each of two coordinates, as graphics cards store a normal."""
+        x = x / np.abs(x).sum(axis=1, keepdims=True)
+        xy = to_step(x[:, :2], 1 / 127)
+        return np.column_stack([xy, np.sign(x[:, 2]) * (1 - np.abs(xy).sum(axis=1))])
+
+    formats = [
+        lambda x: np.round(127 * x),
+        lambda x: x.astype(np.float16).astype(float),
+        lambda x: x.round(2),
+        pixels,
+        lambda x: turned(pixels(x), rng).round(6),
+        octahedral,
+    ]
+    return unit(pick(rng, *formats)(x))
+
+
+def textured(rng: Rng, n: int, strength: float) -> Array:
+    """The density 1 + strength (x⁴ + y⁴ + z⁴ - 0.6), turned. It has only degree 4."""
+    x = uniform(4 * n, 2, rng=rng)
+    density = 1 + strength * (np.sum(x**4, axis=1) - 0.6)
+    return turned(x[rng.random(4 * n) * (1 + 0.4 * strength) < density][:n], rng)
 
 
 def bounded(rng: Rng, q: int) -> sl.Kernel:
@@ -160,6 +193,116 @@ def rotated_grid(rng: Rng) -> Sequence[Any]:
     return run(rng, bounded(rng, 2), rounded(x, 0.0001))
 
 
+def rotated_polar_grid(rng: Rng) -> Sequence[Any]:
+    x = rounded(von_mises_fisher(pick(rng, 100, 300, 1000), 2, 5, rng=rng), 1)
+    return run(rng, bounded(rng, 2), turned(x, rng))
+
+
+def texture_on_a_grid(rng: Rng) -> Sequence[Any]:
+    x = quantised(textured(rng, 1000, 2.25), rng)
+    if rng.random() < 0.3:
+        return run(rng, sl.GineG(), x, axial=True)
+    return run(rng, sl.Stereographic(), x, ties="drop")
+
+
+def texture_against_others(rng: Rng) -> Sequence[Any]:
+    x, kernel = textured(rng, 900, 3.5), pick(rng, sl.Rayleigh(), sl.Bingham())
+    if rng.random() < 0.5:
+        return run(rng, kernel, quantised(x, rng), uniform(900, 2, rng=rng))
+    band = sl.exposure.band(-45, 90)
+    return run(rng, kernel, x[band(x) > 0], exposure=band)
+
+
+def quantised_points(rng: Rng) -> Sequence[Any]:
+    x = von_mises_fisher(pick(rng, 100, 300, 2000), 2, pick(rng, 0, 5), rng=rng)
+    return run(rng, bounded(rng, 2), quantised(turned(x, rng), rng))
+
+
+def dropped_ties(rng: Rng) -> Sequence[Any]:
+    x = quantised(uniform(2000, 2, rng=rng), rng)
+    if len(np.unique(x, axis=0)) == len(x):
+        return dropped_ties(rng)
+    return run(rng, sl.Stereographic(), x, ties="drop")
+
+
+def copied(rng: Rng, counts: tuple[int, ...] = (10, 20, 50)) -> Sequence[Any]:
+    n, q = pick(rng, 150, 400, 2000), pick(rng, 2, 2, 3, 10, 100)
+    x = von_mises_fisher(n, q, pick(rng, 0, 5), rng=rng)
+    x = np.vstack([x, x[: pick(rng, *counts)]])
+    return run(rng, bounded(rng, q), x, method="asymptotic")
+
+
+def spike_at_a_pole(rng: Rng) -> Sequence[Any]:
+    n = pick(rng, 300, 600, 2000)
+    x = rounded(uniform(n, 2, rng=rng), pick(rng, 0.1, 1, 2))
+    x[: int(n * pick(rng, 0.05, 0.1))] = [0, 0, pick(rng, -1, 1)]
+    return run(rng, bounded(rng, 2), x, axial=pick(rng, False, True))
+
+
+def near_copies(rng: Rng) -> Sequence[Any]:
+    """Only the notes that quote the p-value of the object listed once."""
+    n, q, copies = pick(rng, 300, 500, 1000), pick(rng, 2, 2, 3), rng.integers(5, 21)
+    x = uniform(n, q, rng=rng)
+    noise = pick(rng, 1e-7, 1e-5) * rng.normal(size=(copies, q + 1))
+    notes = run(rng, sl.Stereographic(), np.vstack([x, unit(x[0] + noise)]))
+    right = f"p = {sl.uniformity_test(x).pvalue:.2g};"
+    return [note for note in notes if right in note]
+
+
+def misquoted(rng: Rng) -> Sequence[Any]:
+    """Only the notes that quote a p-value other than that of each object once."""
+    n, q = pick(rng, 60, 150, 1000, 5000), pick(rng, 2, 2, 3)
+    x, seed = uniform(n, q, rng=rng), int(rng.integers(2**32))
+    rows = np.repeat(range(pick(rng, 1, 1, 3)), pick(rng, 5, 10, 20, 40))
+    noise = 1e-6 * rng.normal(size=(len(rows), q + 1))
+    listed, once = (
+        sl.uniformity_test(z, n_resamples=199, rng=seed)
+        for z in (np.vstack([x, unit(x[rows] + noise)]), x)
+    )
+    wrong = rf"gives p [=≤] (?!{once.pvalue:.2g};)"
+    return [note for note in listed.notes if re.search(wrong, note)]
+
+
+def near_a_subsphere(rng: Rng, a: float) -> Sequence[Any]:
+    n, (q, rank) = pick(rng, 50, 300, 2000), pick(rng, (2, 2), (2, 2), (9, 2), (49, 3))
+    x = np.pad(uniform(n, rank - 1, rng=rng), [(0, 0), (0, q + 1 - rank)])
+    thickness = np.radians(0.1) if q == 2 else 0
+    x = unit(x + thickness * rng.uniform(-0.5, 0.5, x.shape))
+    return run(rng, sl.Stereographic(a), turned(x, rng))
+
+
+def clusters_on_one_grid(rng: Rng) -> Sequence[Any]:
+    n, kappa = pick(rng, 30, 100, 300), pick(rng, 10, 30, 100)
+    x, y = (on_circle(to_step(bearings(rng, n, kappa), 5)) for _ in range(2))
+    return run(rng, bounded(rng, 1), x, y)
+
+
+def cap_with_its_pole(rng: Rng) -> Sequence[Any]:
+    x = sl.exposure.band(-90, pick(rng, 20, 45)).sample(pick(rng, 200, 2000), rng=rng)
+    x[0] = [0, 0, 1]
+    return run(rng, any_kernel(rng, 2), x * pick(rng, -1, 1))
+
+
+def nearly_a_hemisphere(rng: Rng) -> Sequence[Any]:
+    x = sl.exposure.band(-pick(rng, 1, 5), 90).sample(pick(rng, 60, 500), rng=rng)
+    return run(rng, any_kernel(rng, 2), x * pick(rng, -1, 1))
+
+
+def kfold_with_99(rng: Rng) -> Sequence[Any]:
+    x = von_mises_fisher(pick(rng, 30, 60), 2, pick(rng, 0, 0.6), rng=rng)
+    return sl.kfold_test(x, n_resamples=99, rng=rng).notes
+
+
+def three_against_three(rng: Rng) -> Sequence[Any]:
+    q = pick(rng, 1, 2, 10)
+    return run(rng, any_kernel(rng, q), *uniform(3, q, size=2, rng=rng))
+
+
+def uniform_on_s2(rng: Rng) -> Sequence[Any]:
+    x = uniform(pick(rng, 10, 30, 100, 1000), 2, rng=rng)
+    return run(rng, sl.Stereographic(), x, axial=rng.random() < 0.2)
+
+
 def rounded_alike(rng: Rng) -> Sequence[Any]:
     n, m = pick(rng, (30, 30), (200, 200), (50, 400))
     step = pick(rng, 360 / 365.25, np.degrees(0.01), 10, 45, None)
@@ -254,6 +397,46 @@ FAMILIES = [
     Family("Uniform directions or axes", uniform_points, ANY, "rare"),
     Family("From the exposure", from_exposure, ANY, "rare"),
     Family("Two samples from one distribution", one_distribution, ANY, "rare"),
+    Family("Uniform on S²", uniform_on_s2, "second-look", "rare"),
+    Family("A texture, quantised", texture_on_a_grid, "second-look", "always", "trunc"),
+    Family(
+        "A texture, against other points",
+        texture_against_others,
+        "second-look",
+        "always",
+    ),
+    Family("Quantised, with ties dropped", dropped_ties, "repeats", "always", "pixels"),
+    Family("Quantised, under a bounded kernel", quantised_points, "repeats", "never"),
+    Family("A 1° grid, rotated and written again", rotated_grid, "repeats", "never"),
+    Family("10 to 50 copies, under a bounded kernel", copied, "repeats", "always"),
+    Family("5% or 10% of the rows at a pole", spike_at_a_pole, "repeats", "always"),
+    Family("Near copies, with the right p-value", near_copies, "close-pairs", "always"),
+    Family("Near copies, with a wrong p-value", misquoted, "close-pairs", "never"),
+    Family(
+        "A girdle 0.1° thick, or low rank",
+        lambda r: near_a_subsphere(r, 0),
+        "close-pairs",
+        "never",
+    ),
+    Family(
+        "The same, at a = 1",
+        lambda r: near_a_subsphere(r, 1),
+        "antipodal-pairs",
+        "never",
+    ),
+    Family("Two clusters on one 5° grid", clusters_on_one_grid, "rounding", "never"),
+    Family(
+        "An empty cap, but for its pole",
+        cap_with_its_pole,
+        "empty-region",
+        "always",
+        "between",
+    ),
+    Family(
+        "Nearly a hemisphere", nearly_a_hemisphere, "empty-region", "always", "axial"
+    ),
+    Family("K-fold, with 99 resamples", kfold_with_99, "weak-test", "never"),
+    Family("Three points against three", three_against_three, "weak-test", "always"),
 ]
 
 #: Where the points cannot tell the causes apart, and the wanted rate is not met.
@@ -262,5 +445,13 @@ BEYOND = [
         "A code in 5% of the rows", lambda r: coded(r, (0.05,)), "repeats", "always"
     ),
     Family("A cluster, heaped at 90°", heaped_on_one_side, "repeats", "never"),
-    Family("A 1° grid, rotated and written again", rotated_grid, "repeats", "never"),
+    Family(
+        "A cluster at a 1° grid's pole, rotated", rotated_polar_grid, "repeats", "never"
+    ),
+    Family(
+        "1 to 5 copies, under a bounded kernel",
+        lambda r: copied(r, (1, 2, 3, 4, 5)),
+        "repeats",
+        "always",
+    ),
 ]

@@ -96,13 +96,18 @@ def _subject(null: NullHypothesis) -> tuple[str, str]:
     return "against uniformity", "uniform samples of this size"
 
 
+def _too_few_resamples(result: Result) -> bool:
+    """A K-fold test can be at the floor in one fold, and still be able to reject."""
+    return result.at_floor and "weak-test" in map(kind_of, result.notes)
+
+
 def meaning(result: Result, null: NullHypothesis) -> str:
     """One sentence on what a p-value says."""
     p = result.pvalue
     claim, samples = _subject(null)
     if null.two_samples and result.method == "permutation":
         samples = "permutations of the pooled points"
-    if p > LEVEL and result.at_floor:
+    if p > LEVEL and _too_few_resamples(result):
         return NO_VERDICT
     if p > LEVEL:
         return f"No evidence {claim}: {p:.0%} of {samples} give a statistic as large."
@@ -130,7 +135,7 @@ def comparison(results: Sequence[Result], null: NullHypothesis = UNIFORM) -> str
         lines.append("≤ marks a p-value at the floor of what its method resolves.")
     bar = level_for(len(results))
     found = min(result.pvalue for result in results) <= bar
-    if not found and any(result.at_floor for result in results):
+    if not found and any(map(_too_few_resamples, results)):
         return "\n".join([*lines, "", NO_VERDICT])
     lines += [
         "",

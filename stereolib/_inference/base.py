@@ -51,6 +51,10 @@ class Test(ABC):
         """What one sample will cost, once the test is calibrated."""
         return sample_cost(self.kernels, n, q)
 
+    def floor(self, n_resamples: int) -> float:
+        """The least p-value that so many resamples can give."""
+        return 1 / (n_resamples + 1)
+
     def faster(self, n: int, q: int) -> list[str]:
         """This test's own options that would shorten a long run."""
         return []

@@ -127,6 +127,10 @@ class KFoldTest(Test):
     def decision_cost(self, n: int, q: int) -> float:
         return self.folds * sample_cost(self.kernels[:1], n, q)
 
+    def floor(self, n_resamples: int) -> float:
+        each = np.full(self.folds, super().floor(n_resamples))
+        return float(harmonic_mean_pvalue(each))
+
     def _fold_rows(self, n: int) -> list[Integers]:
         return np.array_split(np.arange(n), self.folds)
 

@@ -61,7 +61,7 @@ class Result:
         The number of Monte Carlo samples, permutations or other random draws, if any.
     at_floor : bool
         Whether the p-value is the smallest that the method can give, and so is only an
-        upper bound.
+        upper bound. For the adaptive and K-fold tests, whether that of any part is.
     dropped : tuple of int
         The repeated rows that were left out, counting from 0.
     parts : tuple of Part
@@ -160,7 +160,9 @@ class Result:
         pvalue, method = f"{self.pvalue:.3g}", self.method
         if self.n_resamples:
             method += f", {self.n_resamples:,} resamples"
-        if self.at_floor:
+        if self.at_floor and self.parts:
+            pvalue += " or less (a part has the smallest that this method gives)"
+        elif self.at_floor:
             pvalue += " or less (the smallest that this method gives)"
         sample = f"n = {self.n:,} {'axes' if self.axial else 'points'} on S^{self.q}"
         lines = [("sample", sample + after(self.dropped))]

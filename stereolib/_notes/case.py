@@ -9,16 +9,19 @@ from .._inference.hypothesis import NullHypothesis
 from .._inference.pvalues import level_for
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest
+from .._kernels import Bingham, Kernel, Rayleigh, Stereographic
 from .._null_distributions import MIN_N
 from .._points.close_pairs import ClosePairs, closest_pairs
 from .._points.points import Points
 from .._points.unexplained_repeats import Excess, unexplained_repeats
 from .._support.types import Integers
-from . import classical
-from .classical import Moments
+from .moments import DEGREE, Moments, against_sample, against_uniform
 
 #: A test is run again, without some rows, only up to this cost: a tenth of a second.
 QUICK = 1e8
+#: A second look under an exposure draws this many points, or one for each real one if
+#: that is more. They take some hundredths of a second.
+RANDOMS = 10**5
 
 
 class Run(NamedTuple):
@@ -29,22 +32,29 @@ class Run(NamedTuple):
     result: Result
 
     def without(self, rows: Integers) -> Result | None:
-        """The test without these rows of the pool, where that is quick and safe."""
+        """What the same call gives without these rows of the pool.
+
+        It is None if that is slow, or if the call would then take another method.
+        """
         test, points, result = self
         count = result.n_resamples or 1
-        if result.kernel is None or test.cost(points.n, points.q, count) > QUICK:
+        # An approximation to permutations may refuse what is left, or have to permute.
+        approximated = not test.null.uniform and result.method != "permutation"
+        if approximated or result.kernel is None:
             return None
-        if not (test.null.uniform or result.method == "permutation"):
-            return None  # an approximation may refuse what is left
-        rest = points.without(rows[rows < points.n])
-        if points.second:
+        method = KernelTest(result.kernel, result.method, null=test.null)
+        if method.cost(points.n, points.q, count) > QUICK:
+            return None
+        # A catalogue that was drawn from an exposure is left out, to be drawn again.
+        rest = replace(points.without(rows[rows < points.n]), second=None)
+        if points.second and test.null.second:
             second = points.second.without(rows[rows >= points.n] - points.n)
             rest = replace(rest, second=second)
         least = MIN_N if result.method == "finite-n" else 2
         if min(rest.n, (rest.second or rest).n) < least:
             return None
-        again = KernelTest(result.kernel, result.method, null=test.null)
-        return again.run(rest, count, result.seed)
+        again = test.run(rest, count, result.seed)
+        return again if again.method == result.method else None
 
 
 #: A run whose kernel is unbounded, and the pairs of its points that weigh most.
@@ -53,7 +63,7 @@ Closest = tuple[Run, ClosePairs]
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Each measurement is made once, and only if a note asks for it."""
+    """A sample and its tests. A measurement is made once, and only if a note asks."""
 
     given: Points  # every row, though a test may have dropped repeats
     ties: str
@@ -96,7 +106,7 @@ class Case:
 
     @cached_property
     def moments(self) -> list[Moments]:
-        """Of each of the `samples`, less repeats that would pass for a pattern."""
+        """Of each of the `samples`, without repeats that would pass for a pattern."""
         moments = []
         for sample, excess in zip(self.samples, self.excess, strict=True):
             omitted = excess.rows[:, 1] if excess else None
@@ -106,16 +116,22 @@ class Case:
         return moments
 
     @cached_property
-    def looks(self) -> dict[int, float]:
-        """The p-values of Rayleigh's and Bingham's tests, by degree: 1 and 2."""
-        ours, degrees = self.moments[0], [2] if self.null.axial else [1, 2]
+    def looks(self) -> dict[Kernel, float]:
+        """The p-values of the second look, by kernel. Axes take the even ones."""
+        ours, theirs, axial = self.moments[0], self.moments[-1], self.null.axial
+        kernels: list[Kernel] = [Bingham()] if axial else [Rayleigh(), Bingham()]
+        if self.given.q == 2:
+            kernels.append(Stereographic(a=1 if axial else 0, truncation=DEGREE))
         if self.null.uniform:
-            return {k: classical.against_uniform(ours, k) for k in degrees}
-        theirs = self.moments[-1]
-        if not self.null.second:  # the size of the test's catalogue is its kernel's
-            count, seed = min(10 * ours.n, max(ours.n, 10**5)), self.best.result.seed
-            theirs = Moments.of(self.null.draw(self.given.x, count, seed or 0))
-        return {k: classical.against_sample(ours, theirs, k) for k in degrees}
+            return {kernel: against_uniform(ours, kernel) for kernel in kernels}
+        if not self.null.second:
+            # The size of the test's own catalogue depends on its kernel, so draw anew.
+            # The truncated test is often near its bar, where a larger one steadies it.
+            each = 100 if self.given.q == 2 else 10
+            count = min(each * ours.n, max(ours.n, RANDOMS))
+            seed = self.best.result.seed or 0
+            theirs = Moments.of(self.null.draw(self.given.x, count, seed))
+        return {kernel: against_sample(ours, theirs, kernel) for kernel in kernels}
 
     @cached_property
     def close(self) -> Closest | None:

@@ -13,8 +13,10 @@ from .._support.streams import subsample
 from .._support.types import Integers
 from .case import Case
 
-ROWS = 300  # the first so many are compared, row by row
-MATCHED = 3.5  # standard deviations
+ROWS = 300  # the first so many rows are compared, which costs under a millisecond
+MATCHED = 3.5  # a z-score that unmatched rows reach about once in 4,000
+#: Shared points must beat all of so many permutations, which has a chance of 0.001.
+#: Only so many tied points are permuted, to bound the time.
 PERMUTATIONS, TIED_POINTS = 999, 300
 
 
@@ -31,7 +33,7 @@ def overlap(case: Case) -> Iterator[str]:
         )
     elif not case.best.test.drops_repeats and (shared := _shared(x, y)):
         yield (
-            f"The samples share more points than rounding explains: {shared}. If "
+            f"The samples share points: {shared}. If "
             "those are the same records, they make the samples seem alike, so keep "
             "each in one sample only."
         )
@@ -64,17 +66,16 @@ def _matching(x: Points, y: Points) -> float:
 
 def _shared(x: Points, y: Points) -> str | None:
     """The rows that the samples share, in words, if rounding does not explain them."""
-    both = replace(x, second=y)
-    pool, (n, m) = both.pool, (x.n, y.n)
-    pairs = repeats(pool, x.axial)
+    both, n, m = replace(x, second=y), x.n, y.n
+    pairs = repeats(both.pool, x.axial)
     across = pairs[(pairs[:, 0] < n) & (pairs[:, 1] >= n)]
     if not across.size:
         return None
     first, counts = distinct_rows(pairs, n + m)
-    if too_fine_for(len(np.unique(across[:, 0])), pool, first, counts):
+    if too_fine_for(both.pool[first], np.isin(first, across[:, 0])):
         return both.name_pooled(across)
-    # Tied pairs are not independent, so the labels are permuted: each tied point then
-    # gets a hypergeometric number of rows from x.
+    # On a grid, samples share points by chance. Copies share out each tied point's rows
+    # more evenly than a permutation, which gives x a hypergeometric number of them.
     in_x = (first < n) + np.bincount(pairs[pairs[:, 1] < n, 0], minlength=n + m)[first]
     tied = subsample(np.flatnonzero(counts > 1), TIED_POINTS)
     colours = np.append(counts[tied], n + m - counts[tied].sum())
@@ -82,7 +83,8 @@ def _shared(x: Points, y: Points) -> str | None:
     drawn = rng.multivariate_hypergeometric(colours, n, PERMUTATIONS)[:, :-1]
     a = np.vstack([in_x[tied], drawn])
     b = counts[tied] - a
-    # The two-sample statistic D of the kernel that is 1 at a tie, and else 0.
+    # A point has a rows in x and b in y. Summed over the points, d is the two-sample
+    # statistic D of the kernel that is 1 at a tie and else 0, up to a factor.
     d = a * (a - 1) / (n * (n - 1)) + b * (b - 1) / (m * (m - 1)) - 2 * a * b / (n * m)
     observed, *null = d.sum(axis=1)
     return both.name_pooled(across) if observed < min(null) - 1e-15 else None

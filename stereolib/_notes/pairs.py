@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from .._inference.hypothesis import bounded_like
 from .._points.close_pairs import ClosePairs
+from .._support.types import Integers
 from .case import Case, Closest
 
-RARE = 0.005
+RARE = 0.005  # a bound for each count of pairs; strict, since every count is tried
 #: The expected number of pairs is only an estimate, so chance is allowed twice that.
 MARGIN = 2
 
@@ -19,8 +20,7 @@ def close_pairs(case: Case) -> Iterator[str]:
     if not (case.close and (count := _too_many(case.close[1]))):
         return
     run, pairs = case.close
-    later = np.unique(pairs.rows[:count, 1])
-    again = run.without(later) if pairs.complete else None
+    again = run.without(_all_but_first(pairs.rows[:count])) if pairs.complete else None
     without = f", which gives {case.quote(again)}" if again else ""
     if case.null.second:
         rest = (
@@ -30,8 +30,8 @@ def close_pairs(case: Case) -> Iterator[str]:
     else:
         rest = "if they are separate observations, this clustering is a finding"
     yield (
-        f"{_measured(case.close, count, 'each other')} If a pair is one object listed "
-        f"twice, list it once{without}; {rest}."
+        f"{_measured(case.close, count, 'each other')} If rows so close are one "
+        f"object, keep only its first row{without}; {rest}."
     )
 
 
@@ -50,6 +50,15 @@ def antipodal_pairs(case: Case) -> Iterator[str]:
     )
 
 
+def _all_but_first(pairs: Integers) -> Integers:
+    """The rows to remove, so that each connected group keeps only its first row."""
+    rows, ends = np.unique(pairs, return_inverse=True)
+    links = np.ones(len(pairs)), tuple(ends.reshape(-1, 2).T)
+    graph = sparse.coo_array(links, shape=(len(rows), len(rows)))
+    _, group = sparse.csgraph.connected_components(graph, directed=False)
+    return np.delete(rows, np.unique(group, return_index=True)[1])
+
+
 def _too_many(pairs: ClosePairs) -> int:
     """How many of the first pairs are most in excess of chance; 0 if none are."""
     counts = np.arange(1, len(pairs.rows) + 1)
@@ -57,7 +66,7 @@ def _too_many(pairs: ClosePairs) -> int:
     rare = special.pdtrc(counts - 1, means) < RARE
     if not rare.any():
         return 0
-    # Poisson's log likelihood ratio ranks them where the tails underflow.
+    # The tails can underflow to 0, so rank the counts by Poisson's likelihood ratio.
     evidence = special.kl_div(counts, means)
     return int(counts[rare][evidence[rare].argmax()])
 

@@ -11,11 +11,16 @@ from .._support.types import Floats
 from .case import Case
 
 RARE = 1e-4  # an empty region is mentioned if uniform points leave one this seldom
-MIN_SHARE = 0.02  # and if it is this much of the sphere
+MIN_SHARE = 0.02  # and if it is this much of the sphere, so that it could sway a test
+#: Axes that are stored on one side leave a hemisphere empty, and their mean has length
+#: 0.5. With a few of them past its edge, the share and the length are still this large.
+NEARLY_HALF = 0.4
+#: Points of a hemisphere have a shorter mean than this only if they hug its edge.
+SHORT_MEAN = 0.15
 
 
 def empty_region(case: Case) -> Iterator[str]:
-    """It offers no limits for an exposure.
+    """The note offers no limits for an exposure, though it has measured some.
 
     Coverage often fades towards its edge, as a ground observatory's does. A sharp mask
     that is read off the data then rejects an isotropic sky.
@@ -27,29 +32,33 @@ def empty_region(case: Case) -> Iterator[str]:
     if q == 1:
         whole, way_out = "circle", "compare with even draws from the observed arc"
     causes = f"that is a finding if it could be observed, and if not, {way_out}"
-    if _in_a_hemisphere(x):
-        yield (
-            f"A whole {'hemisphere' if q > 1 else 'semicircle'} holds no point: "
-            f"{causes}; if the points are axes, use `axial=True`."
-        )
+    axes = "; if the points are axes, use `axial=True`"
+    if fact := _one_side(x):
+        yield f"{fact}: {causes}{axes}."
     elif q <= 2 and (gaps := list(_gaps(x, case.given.frame))):
         share, where = max(gaps)
+        if min(share, np.linalg.norm(x.mean(axis=0))) > NEARLY_HALF:
+            causes += axes
         yield f"No point lies {where}, which is {share:.0%} of the {whole}: {causes}."
 
 
-def _in_a_hemisphere(x: Floats) -> bool:
-    """Whether they are in one, and are too many for that to be chance."""
+def _one_side(x: Floats) -> str | None:
+    """In words, that the points are in one hemisphere, if chance seldom does that."""
     (n, p), some = x.shape, subsample(x, 100)
+    fact = f"A whole {'hemisphere' if p > 2 else 'semicircle'} holds no point"
     for column in np.flatnonzero((some >= 0).all(axis=0) | (some <= 0).all(axis=0)):
         if (x[:, column].min() >= 0) != (x[:, column].max() <= 0):  # not all 0
-            return 2 * p * 0.5**n < RARE
+            if n <= 2 * p:  # so few points usually lie in some hemisphere
+                fact = f"Coordinate {column} (counting from 0) has only one sign"
+            return fact if 2 * p * 0.5**n < RARE else None
     # Wendel's theorem: n uniform points lie in some hemisphere with this chance.
+    # Past S³, the search for that hemisphere would be slow.
     if p > 4 or n <= p or special.bdtr(p - 1, n - 1, 0.5) > RARE:
-        return False
-    if np.linalg.norm(some.mean(axis=0)) < 0.15:  # a hemisphere's mean is far longer
-        return False
-    # A few points that surround the centre settle it quickly.
-    return not (_surround(some) or _surround(subsample(x, 10**4)) or _surround(x))
+        return None
+    if np.linalg.norm(some.mean(axis=0)) < SHORT_MEAN:
+        return None
+    # If a few of the points surround the centre then all do, so try a few first.
+    return None if any(_surround(subsample(x, k)) for k in (100, 10**4, n)) else fact
 
 
 def _surround(x: Floats) -> bool:
@@ -73,10 +82,9 @@ def _gaps(x: Floats, frame: str | None) -> Iterator[tuple[float, str]]:
         return
     if gap := _widest_band(x[:, 2]):
         share, low, high = gap
-        if low == -90 or high == 90:
-            yield _caps(x[:, 2])
-        else:
-            yield share, f"between latitudes {low:.1f}° and {high:.1f}°"
+        band, caps = f"between latitudes {low:.1f}° and {high:.1f}°", _caps(x[:, 2])
+        # A gap that reaches a pole is a cap, unless a point lies on that pole.
+        yield caps if caps[0] > share - 1e-9 else (share, band)
     if frame in (None, "equatorial") and (gap := _widest_band(x @ GALACTIC_POLE)):
         share, low, high = gap
         if -90 < low < 0 < high < 90:
@@ -85,7 +93,7 @@ def _gaps(x: Floats, frame: str | None) -> Iterator[tuple[float, str]]:
 
 
 def _caps(heights: Floats) -> tuple[float, str]:
-    """The empty polar caps. Once one is known, far less will do for the other."""
+    """The empty polar caps. Beside a rare gap, one with a chance of 1% is named."""
     caps = {}
     for side, sign, edge in [("below", 1, heights.min()), ("above", -1, heights.max())]:
         share, latitude = (1 + sign * edge) / 2, np.degrees(np.arcsin(edge.clip(-1, 1)))
@@ -110,7 +118,7 @@ def _widest(angles: Floats, shares: Floats) -> tuple[float, float, float] | None
     share = min(shares[at + 1] - shares[at], 1)
     if share < MIN_SHARE or k * (1 - share) ** (k - 1) > RARE:
         return None
-    # Up to three long gaps may be unobserved. More of a like length are a grid.
+    # Up to three long gaps may be unobserved regions. Four of a like length are a grid.
     lengths = np.diff(angles)
     if lengths[at] < 1.5 * np.sort(lengths)[-4:].min():
         return None

@@ -2,64 +2,93 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from .._inference.hypothesis import bounded_like
+from .._points.coordinates import to_lonlat
 from .._points.points import Points
+from .._points.rounding import explains_repeats, steps_of
 from .._points.unexplained_repeats import Excess, unexplained_repeats
+from .._support.types import Floats
 from .case import Case
 from .note import Note
 
 
 def repeats(case: Case) -> Iterator[str]:
     run, start = case.best, 0
+    unbounded = [each.test for each in case.runs if each.test.drops_repeats]
     for sample, excess in zip(case.samples, case.excess, strict=True):
-        if excess and run.test.drops_repeats:
-            so = ", and the sample is not uniform" if case.null.uniform else ""
-            yield (
-                f"{_fact(sample, excess)} The test kept one row of each point, which "
-                "is right if the others are copies; if they are separate observations, "
-                f"and not rounded, they are a clustering that it did not see{so}."
-            )
-        elif excess:
+        if excess and not run.test.drops_repeats:
             again = run.without(start + excess.rows[:, 1])
             without = f", which gives {case.quote(again)}" if again else ""
             yield f"{_fact(sample, excess)} {_causes(excess, without)}"
+        elif unbounded and sample.repeats.size and (excess or not _rounded(sample)):
+            yield (
+                f"{_fact(sample, excess)} An unbounded kernel keeps one row of each "
+                "point, which is right if the others are copies. If the coordinates "
+                "are pixels or are quantised, the grid can hide a pattern from it: use "
+                f"{bounded_like(unbounded[0].kernels[0])}. If the rows are a real "
+                "cluster, the test did not see it."
+            )
         start += sample.n
 
 
 def before_jitter(points: Points) -> list[Note]:
-    """The same note, from the reader, since no test sees the repeats that it parts.
+    """The same note, from the reader, since jitter parts repeats before any test.
 
-    The reader is not told if the points are axes, so it tries them both ways.
+    The reader is not told whether the points are axes, so it tries them both ways.
     """
     found = [(x, e) for x in (points, points.axes) if (e := unexplained_repeats(x))]
     if not found:
         return []
-    # One point stands out as an axis too, but is better named as the point that it is.
+    # A doubled list may show only in the axes. A spike shows both ways, and is a point.
     sample, excess = found[-1] if found[-1][1].times else found[0]
     causes = _causes(excess, ", since they sway the p-value and the second look")
     return [Note(f"Before jittering: {_fact(sample, excess)} {causes}", "repeats")]
 
 
-def _fact(sample: Points, excess: Excess) -> str:
-    rows, counts, times = excess
-    point = "axis" if sample.axial else "point"
-    if len(counts) == 1:
+def _rounded(sample: Points) -> bool:
+    """Whether the angles are on a known grid, which accounts for the repeats."""
+    steps = steps_of(sample.x)
+    if len(steps) < 2:
+        return bool(steps)
+    lon, lat = np.degrees(to_lonlat(sample.x))
+    return explains_repeats(lon, lat, (steps[0], steps[1]), sample.repeats)
+
+
+def _fact(sample: Points, excess: Excess | None) -> str:
+    point, rows = "axis" if sample.axial else "point", sample.repeats
+    if excess and len(excess.counts) == 1:
+        count, first = excess.counts[0], excess.rows[:1, 0]
         return (
-            f"{counts[0]:,} of {sample.n:,} rows are the {point} of "
-            f"{sample.name_rows(rows[:1, 0])}, where the points around it suggest "
-            f"about {counts[0] - len(rows):,}."
+            f"{count:,} of {sample.n:,} rows are {_value(sample.x[first[0]])}, the "
+            f"first being {sample.name_rows(first)}. The points around suggest about "
+            f"{count - len(excess.rows):,}."
         )
-    how = "more than any rounding that was found explains"
-    if times:
-        how = f"as if nearly every {point} were listed {times} times"
+    how = ""
+    if excess and excess.times:
+        rows = excess.rows
+        how = f", as if nearly every {point} were listed {excess.times} times"
+    verb = "repeat" if len(rows) > 1 else "repeats"
     return (
-        f"{len(rows):,} of {sample.n:,} rows repeat an earlier {point}, {how}: "
+        f"{len(rows):,} of {sample.n:,} rows {verb} an earlier {point}{how}: "
         f"{sample.name_rows(rows, 3)}."
     )
+
+
+def _value(x: Floats) -> str:
+    """Where a point is, on the circle or S²."""
+    if len(x) > 3:
+        return "equal"
+    lon, lat = np.degrees(to_lonlat(np.append(x, 0)[:3])).round(4) + 0.0
+    if len(x) == 2:
+        return f"at {lon % 360:g}°"
+    return f"at longitude {lon % 360:g}° and latitude {lat:g}°"
 
 
 def _causes(excess: Excess, without: str) -> str:
     code = "a code for a missing value, or " if len(excess.counts) == 1 else ""
     return (
-        f"If they are {code}copies, remove the extra rows{without}; if they are "
-        "separate observations, they belong in the test."
+        f"If they are {code}copies, remove the {len(excess.rows):,} extra{without}; if "
+        "they are separate observations, rounded or not, they belong in the test."
     )

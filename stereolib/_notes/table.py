@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from .case import Case
-from .moments import second_look, small_mean
 from .note import Note
 from .overlap import overlap
 from .pairs import antipodal_pairs, close_pairs
 from .regions import empty_region
 from .repeats import repeats
 from .rounding import rounding
+from .second_look import second_look, small_mean
 from .verdict import assumptions, borderline, too_even, weak_test
 
 #: Each kind's function, and the later kinds that a note of this one makes redundant.

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._support.arguments import in_unit, real
-from .._support.streams import subsample
 from .._support.types import Floats, Integers, Seed
 from .coordinates import checked_lonlat, from_lonlat, to_lonlat
 
@@ -17,13 +16,24 @@ MAX_NH = 1.0
 #: On a circle it adds n h² / (48 π²) to Watson's U². At this n h², that raises the size
 #: of a 5% test by 0.4 points. Smoother kernels, such as the Poisson one, mind it less.
 MAX_NH2 = 2.0
+#: Rounding does not explain repeats that it has this chance of making. The second bound
+#: is for a grid that makes few, where jitter would turn one copy into a decisive pair.
+RARE, LESS_RARE = 0.001, 0.05
 
+#: The usual steps, in degrees: round numbers, decimals, minutes and seconds of arc.
 _STEPS = sorted(
     [10, 5, 2, 0.5, 0.25, 0.2, 0.05, *(10.0**-k for k in range(7))]
     + [1 / 60, 1 / 600, 1 / 3600, 1 / 36000],
     reverse=True,
 )
 _SECTORS = np.arange(3, 367)  # into how many equal parts a turn may be divided
+#: So few distinct values may all be multiples of a coarse step by chance.
+FEW_VALUES = 21
+MANY_VALUES = 400  # more distinct values than any of `_SECTORS` could give
+#: Values mark sectors if chance would fit them so well this seldom. Hundreds of sizes
+#: are tried, and at this bound under 2% of samples of four whole degrees fit one.
+RARE_FIT = 6e-4
+EXACT = 1e-4  # a value this share of a step from a grid is on it
 
 
 def _whole_steps(values: Floats, step: float, error: float) -> bool:
@@ -38,7 +48,7 @@ def _usual_step(values: Floats, some: Floats) -> float:
     single = np.array_equal(some, some.astype(np.float32))  # as FITS columns are
     error = 2.0**-23 * np.abs(some).max() if single else 0.0
     for step in _STEPS:
-        if some.size <= 21:  # so few may be far apart by chance: ask for more
+        if some.size <= FEW_VALUES:  # so a step over 1 is left for `_sector` to find
             if _whole_steps(some, min(step, 1), error):
                 return min(step, 1)
         elif _whole_steps(some - some[0], step, error):
@@ -56,25 +66,30 @@ def _sector(distinct: Floats, n: int, precision: float, turn: float) -> float:
     They may be written to a finer `precision`, as sixteenths are in 0, 23, 45, 68.
     """
     steps = turn / _SECTORS
+    # For each step: the sector of each value, and its offset within that sector.
     sectors, offsets = np.divmod((distinct - distinct[0])[:, None] + steps / 2, steps)
     spread, others = np.ptp(offsets, axis=0), np.sum(np.diff(sectors, axis=0) > 0, 0)
-    slack = 1e-4 * steps + np.where(steps > 4 * precision, precision, 0)
-    by_chance = np.clip((spread + precision) / steps, 1e-3, 1) ** others
-    # It is no accident if they mark every sector, exactly and several times over.
-    complete = (others + 1 >= _SECTORS) & (spread < 1e-4 * steps) & (n >= 3 * _SECTORS)
-    return float(steps[(spread < slack) & (by_chance < 6e-4) | complete].max(initial=0))
+    exact = spread < EXACT * steps
+    nearly = (spread < EXACT * steps + precision) & (steps > 4 * precision)
+    # The chance that the values in the other sectors have the first one's offset.
+    rare = np.clip((spread + precision) / steps, 1e-3, 1) ** others < RARE_FIT
+    # Nor is it chance if they mark every sector, several times over.
+    complete = (others + 1 >= _SECTORS) & (n >= 3 * _SECTORS)
+    # An exact fit wins: a few multiples of 5° nearly fit a step of 360°/71 as well.
+    fits = steps[exact & (rare | complete)]
+    return float(fits.max() if fits.size else steps[nearly & rare].max(initial=0))
 
 
 def grid_step(values: Floats, turn: float = 360) -> float:
     """The step of the grid that angles are rounded to, in their unit; 0 if none."""
     some = np.unique(values[:1000])  # which rule out most steps at little cost
-    if some.size <= 400:
+    if some.size <= MANY_VALUES:
         some = np.unique(values)
     if some.size < 2:
         return 0.0
     with np.errstate(over="ignore", invalid="ignore"):
         step = _usual_step(values, some)
-        if some.size > 400:
+        if some.size > MANY_VALUES:
             return step
         coarser = _sector(np.unique(some % turn), len(values), step, turn)
     return coarser if coarser > 1.001 * step else step
@@ -109,19 +124,6 @@ def steps_of(x: Floats) -> tuple[float, ...]:
     return tuple(steps)
 
 
-def decimal_step(x: Floats) -> float:
-    """0.1, 0.01, ... if the coordinates had that step before they were normalised."""
-    some = subsample(x, 10)
-    largest = np.abs(some).max(axis=1, keepdims=True)
-    for step in (0.1, 0.01, 0.001, 0.0001):
-        # Normalising has moved the largest coordinate by a step or two at most.
-        tries = np.round(largest / step) + np.arange(-2, 3)[:, None, None]
-        whole = some / largest * tries.clip(min=1)
-        if np.abs(whole - whole.round()).max(axis=2).min(axis=0).max() < 0.01:
-            return step
-    return 0.0
-
-
 def heaping_step(angles: Floats) -> float:
     """The coarsest step, in degrees, at which enough angles heap to decide a test.
 
@@ -135,9 +137,10 @@ def heaping_step(angles: Floats) -> float:
         return 0.0
     distinct, counts = np.unique(angles, return_counts=True)
     heaps = np.histogram(distinct % 360, 2**15, (0, 360), weights=counts * (counts > 1))
-    share = np.abs(np.fft.rfft(heaps[0])) / n
+    share = np.abs(np.fft.rfft(heaps[0])) / n  # of the repeated angles, by harmonic
     for k in _SECTORS:
         others = max(share[1:k].max(), share[k + 1])  # uneven heaps leak into k - 1
+        # A harmonic of uniform angles exceeds √(10/n) with chance exp(-10).
         stands_out = share[k] > max(2 * others, np.sqrt(10 / n))
         sharp = share[3 * k] > share[k] / 2
         if stands_out and sharp and matters_on_circle(n, share[k] * 360 / k):
@@ -157,6 +160,17 @@ def _neighbouring_pairs(lon: Floats, lat: Floats, steps: tuple[float, float]) ->
     return total
 
 
+def crowds_a_pole(lat: Floats, step: float) -> bool:
+    """Whether more of these latitudes are ±90° than rounding to `step` explains.
+
+    A pole's cell is a cap, which has an eighth of the area of the ring of cells around
+    it. To allow for a cluster there, it may hold as many points as that whole ring.
+    """
+    at_pole = np.sum(np.abs(lat) == 90)
+    ring = np.sum(np.abs(lat) > 90 - 1.5 * step) - at_pole
+    return bool(special.pdtrc(at_pole - 1, max(ring, 1)) < RARE)
+
+
 def explains_repeats(
     lon: Floats, lat: Floats, steps: tuple[float, float], repeats: Integers
 ) -> bool:
@@ -166,22 +180,24 @@ def explains_repeats(
     points do so more often, but then they also fill the eight cells around it, and
     duplicate records do not.
     """
-    repeats = repeats[np.abs(lat[repeats[:, 0]]) < 90]  # at a pole, all cells meet
+    at_pole = np.abs(lat[repeats[:, 0]]) == 90  # where the cells of all longitudes meet
+    if at_pole.any() and crowds_a_pole(lat, steps[1]):
+        return False
+    repeats = repeats[~at_pole]
     if not len(repeats):
         return True
     copies = np.bincount(repeats[:, 0]) + 1
     same = int(np.sum(copies * (copies - 1) // 2))
     n = len(lon)
     uniform = n * (n - 1) / 2 * np.radians(steps[0]) * np.radians(steps[1]) / 16
-    local = _neighbouring_pairs(lon, lat, steps) / 8
-    # A cluster is denser at its peak than around it, so its excess counts twice.
+    local = _neighbouring_pairs(lon, lat, steps) / 8  # the ties of a flat density
+    # A cluster is denser at its peak than around it, so its excess is counted twice.
     expected = max(uniform, 2 * local - uniform)
-    if local > max(10, 10 * uniform):  # it may be no wider than a few cells
+    if local > max(10, 10 * uniform):  # a cluster that may be only a few cells wide
         expected = 4 * local
     expected *= 1 + 4 / np.sqrt(n)  # pairs in full cells vary more than Poisson counts
     chance = special.pdtrc(same - 1, expected)  # of so many, or more
-    # Where repeats are rare, a single false one decides a test: be quicker to doubt.
-    return bool(chance > (0.05 if same > 4 * expected else 0.001))
+    return bool(chance > (LESS_RARE if same > 4 * expected else RARE))
 
 
 def jitter(

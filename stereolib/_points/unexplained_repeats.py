@@ -1,8 +1,9 @@
 """Repeated points that rounding does not explain.
 
 Rounding, and heaping at round numbers, make repeats too. Under either, the number of
-rows at each point is about Poisson, with a mean of its own. Three things contradict
-that, and none needs the grid to be known.
+rows at each point is about Poisson, with a mean of its own, and distinct points keep
+apart. Three things contradict that, and none needs the grid to be known: counts that
+are multiples, repeats among very close pairs, and one count far above its neighbours'.
 """
 
 from typing import NamedTuple
@@ -11,15 +12,24 @@ import numpy as np
 from scipy import special
 
 from .._support.streams import subsample
-from .._support.types import Floats, Integers
-from .close_pairs import Spacing
+from .._support.types import Booleans, Floats, Integers
+from .close_pairs import MOST_PAIRS, Spacing, closest_pairs
+from .coordinates import to_lonlat
 from .points import Points
-from .rounding import decimal_step
+from .rounding import crowds_a_pole
 
-RARE, RARE_MULTIPLES = 0.01, 0.001
-LARGE = 10**5  # rows
-#: How many of the most frequent points are examined, and of the points nearest each.
+RARE = 0.01  # repeats are unexplained if rounding has this chance of making them
+RARE_MULTIPLES = 0.001  # stricter, since the k that is tried is read off the counts
+LARGE = 10**5  # rows: sorting many more repeats would outlast a quick test
+PATCH = 20_000  # points, whose close pairs take a few hundredths of a second to find
+#: A spike is sought among the `FREQUENT` fullest points, which are enough to include
+#: rival heaps. Each is compared with up to `NEAREST` of its neighbours.
 FREQUENT, NEAREST = 16, 2000
+#: These three were tuned on the heaped bearings of benchmarks/note_families.py. A count
+#: of `HEAP` times its neighbours' median is a heap. Heaps may differ by `UNEVEN_HEAPS`
+#: times, and one at a rounder number, as 90° is beside 85°, by `ROUNDER_HEAP` times.
+HEAP, UNEVEN_HEAPS, ROUNDER_HEAP = 4, 1.5, 2.5
+COARSEST = 0.1  # no grid of coordinates is taken to be coarser than one decimal
 
 
 class Excess(NamedTuple):
@@ -36,29 +46,27 @@ def distinct_rows(pairs: Integers, n: int) -> tuple[Integers, Integers]:
 
 
 def unexplained_repeats(points: Points) -> Excess | None:
-    if points.n > 2 * LARGE:  # on a grid, a subsample can spare a slow search
+    if points.n > 2 * LARGE:  # if a subsample has many repeats, it can settle this
         some = Points(subsample(points.x, LARGE), axial=points.axial)
         if len(some.repeats) > LARGE / 100 and not unexplained_repeats(some):
             return None
-    x, pairs = points.x, points.repeats
-    if not pairs.size:
+    if not (pairs := points.repeats).size:
         return None
     first, counts = distinct_rows(pairs, points.n)
     # Where a file gives counts, its repeats are meant, and only a code can be amiss.
     if times := 0 if points.counted else _listed_times(counts):
         usual = -(-counts // times)
-    elif not points.counted and too_fine_for(len(pairs), x, first, counts):
+    elif not points.counted and too_fine_for(points.x[first], counts > 1):
         usual = np.ones_like(counts)
     else:
         usual = _without_spike(points, first, counts)
     if np.array_equal(usual, counts):
         return None
-    # Each point keeps its first rows, as many as are usual.
+    # Each point keeps its first rows, as many as are usual, and the rest are extra.
     pairs = pairs[np.isin(pairs[:, 0], first[usual < counts])]
-    at = np.searchsorted(first, pairs[:, 0])
-    order = np.argsort(at, kind="stable")
-    rank = 1 + np.arange(len(at)) - np.searchsorted(at[order], at[order])
-    extra = np.sort(order[rank >= usual[at[order]]])
+    pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
+    earlier = 1 + np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0])
+    extra = earlier >= usual[np.searchsorted(first, pairs[:, 0])]
     return Excess(pairs[extra], counts[usual < counts], times)
 
 
@@ -75,29 +83,36 @@ def _listed_times(counts: Integers) -> int:
     return 0
 
 
-def too_fine_for(repeats: int, x: Floats, first: Integers, counts: Integers) -> bool:
-    """Whether the coordinates have too many digits for so many chance repeats.
+def too_fine_for(x: Floats, repeated: Booleans) -> bool:
+    """Whether the distinct points x lie too close for a grid to have repeated some.
 
-    On a grid of longitudes and latitudes, far more pairs share a latitude alone than
-    share a point: with L of those, about (L/n)² share a point, or 100 times that if
-    only a tenth of the rows are on the grid. The circle has no such second coordinate.
-    In high dimensions, only coordinates with very few decimals can tie by chance.
+    Suppose that a grid makes λ ties on average. Unrounded, the points would have about
+    πλ pairs within a cell's width of each other. On the grid, no distinct points are so
+    close. Copies take no close pairs away. So this counts the pairs within the distance
+    that should hold 3λ, and says yes if half of them are there.
+
+    The circle is not tried: heaps among finer angles are usual, and look like copies.
     """
+    if len(x) > PATCH:  # a subsample would lose most close pairs, and a cap keeps them
+        cap = np.argpartition(x @ -x[0], PATCH)[:PATCH]
+        x, repeated = x[cap], repeated[cap]
     n, p = x.shape
-    if p == 2 or len(first) < 5 or _on_a_lattice(x[subsample(first, 300)]):
+    if p == 2 or n < 5:
         return False
-    _, level = np.unique(np.abs(x[first, -1]).round(6), return_inverse=True)
-    on_a_level = np.sum(np.bincount(level, counts) ** 2 - np.bincount(level, counts**2))
-    expected = 100 * (on_a_level / 2 / n) ** 2 if p <= 4 else 0
-    if step := decimal_step(x):
-        expected += Spacing.of(x).expected(np.array(step))
-    return bool(expected < n / 100 and special.pdtrc(repeats - 1, expected) < RARE)
-
-
-def _on_a_lattice(x: Floats) -> bool:
-    """Whether short distances recur, as they do on a grid that has been rotated."""
-    cosines = np.sort((x @ x.T)[np.triu_indices(len(x), 1)])[-len(x) :]
-    return bool(np.sum(np.diff(cosines) < 1e-13) > 1)
+    # Count no point that shares its latitude, or its largest coordinate, with another.
+    # It may lie on a grid that only some of the rows were rounded to.
+    level = np.abs(x[:, 2]) if p == 3 else np.abs(x).max(axis=1)
+    _, at, sharing = np.unique(level.round(6), return_inverse=True, return_counts=True)
+    ties = np.sum(repeated & (sharing[at] == 1))
+    if not ties:
+        return False
+    least = special.gammaincinv(ties, RARE)  # the least λ that could make so many
+    # In a high dimension no distinct points are close, and no grid makes ties either.
+    if p > 4 and Spacing.of(x).expected(np.array(COARSEST)) < least:
+        return True
+    expected = min(3 * least, n / 20, MOST_PAIRS / 2)  # well within what is searched
+    found = np.sum(closest_pairs(x, opposite=False).expected < expected)
+    return bool(found >= max(2, expected // 2))  # one pair alone is often chance
 
 
 def _without_spike(points: Points, first: Integers, counts: Integers) -> Integers:
@@ -108,36 +123,47 @@ def _without_spike(points: Points, first: Integers, counts: Integers) -> Integer
     frequent = np.argsort(-counts, kind="stable")[:FREQUENT]
     frequent = frequent[counts[frequent] > 2]
     x = points.x[first[frequent]]
-    if points.q == 1:  # a few rows at a round number may be the only heap that shows
+    if points.q == 1:  # under ten rows at a multiple of 5° may be a lone heap
         fives = np.degrees(np.arctan2(x[:, 1], x[:, 0])) / 5
         is_round = np.abs(fives - fives.round()) < 1e-4
-        frequent = frequent[~is_round | (counts[frequent] > 9)]
-    elif points.q == 2:  # at a pole all the cells of longitude meet
-        frequent = frequent[np.abs(x[:, 2]) < 1]
-    if not frequent.size or len(counts) < 5:
+        frequent = frequent[~is_round | (counts[frequent] >= 10)]
+    elif points.q == 2 and (at_pole := np.abs(x[:, 2]) == 1).any():
+        # A pole's cell is larger than those beside it, so it must pass a second test.
+        lat = np.degrees(to_lonlat(points.x)[1]).round(4)
+        if not crowds_a_pole(lat, step=np.diff(np.unique(lat)).min(initial=90)):
+            frequent = frequent[~at_pole]
+    if not frequent.size or len(counts) < 5:  # too few neighbours to compare with
         return counts
     around = [_around(points, first, counts, at) for at in frequent]
-    usual, median, peak = np.transpose(around)
-    heights = (counts[frequent] - 1) / usual
+    mean, median, peak = np.transpose(around)
+    heights = (counts[frequent] - 1) / mean
     top = heights.argmax()
-    # What each other point would hold here; and a clear heap, no less than it does.
-    is_heap = counts[frequent] > 4 * median
-    rivals = np.maximum(heights * usual[top], counts[frequent] * is_heap)
-    other_heaps = 1.5 * np.delete(rivals, top).max(initial=0)
+    # The top point may merely be the largest of several heaps. So ask what count it
+    # would have if it stood only as high above its neighbours as another point does
+    # above its own. If that other is plainly a heap, allow at least that heap's count.
+    is_heap = counts[frequent] > HEAP * median
+    rivals = np.maximum(heights * mean[top], counts[frequent] * is_heap)
+    other_heaps = UNEVEN_HEAPS * np.delete(rivals, top).max(initial=0)
     count, fewer = counts[frequent[top]], counts.copy()
+    # The chance that its first row has count - 1 repeats, or more. At most n/count
+    # points could have had that count, which gives Bonferroni's bound.
     chance = special.pdtrc(count - 2, max(peak[top], other_heaps))
-    if points.n / count * chance < RARE:  # so many points could have had this count
-        fewer[frequent[top]] = max(1, round(usual[top]))
+    if points.n / count * chance < RARE:
+        fewer[frequent[top]] = max(1, round(mean[top]))
     return fewer
 
 
 def _around(
     points: Points, first: Integers, counts: Integers, at: int
 ) -> tuple[float, float, float]:
-    """The mean and the median count near one point, and the most that it could have.
+    """The mean and the median count near one point, and the most that it could expect.
 
-    That is twice the mean, or more beside a heap. It is also more where the counts fall
-    away: a log-concave density rises to its peak no more steeply than just before it.
+    That most is the largest of three allowances:
+
+    - twice the mean, for a density that varies;
+    - the mean times the ratio of the nearest ring of cells to the next, for a tight
+      cluster, since a log-concave density rises ever less steeply towards its peak;
+    - a multiple of the fullest neighbour's excess, if that neighbour is a heap.
     """
     cosines = (points.x @ points.x[first[at]])[first]
     distance = -np.abs(cosines) if points.axial else -cosines
@@ -145,10 +171,13 @@ def _around(
     size = min(NEAREST, len(first) - 1)
     nearest = np.argpartition(distance, size)[:size]
     near = counts[nearest[np.argsort(distance[nearest])]]
-    ring = 2 if points.q == 1 else 4  # cells that touch one cell
+    ring = 2 if points.q == 1 else 4  # cells that share a side with one cell
     fall = near[:ring].sum() / max(1, near[ring : 2 * ring].sum())
-    # Take enough neighbours to know their mean as well as this point's count is known.
+    # Take neighbours until they hold as many repeats as this point, and at least 20.
+    # Their mean is then known as well as its count is.
     near = near[: ring + np.searchsorted(np.cumsum(near - 1), max(20, counts[at]))]
-    # Empty cells are unseen, but E[c (c - 1)] / E[c] is the mean all the same.
+    # Empty cells are unseen. But the mean of Poisson counts c is E[c (c - 1)] / E[c],
+    # to which they add nothing. One tied pair is added, so that the mean is never 0.
     mean, median = (near @ (near - 1) + 2) / near.sum(), float(np.median(near))
-    return mean, median, max(2 * mean, fall * mean, 2.5 * (near.max() - 2 * median))
+    beside_a_heap = ROUNDER_HEAP * (near.max() - 2 * median)
+    return mean, median, max(2 * mean, fall * mean, beside_a_heap)

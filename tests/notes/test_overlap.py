@@ -43,9 +43,9 @@ def test_files_that_are_sorted_alike_are_not_matched(notes, q):
 
 def test_a_few_shared_records(notes):
     x, y = von_mises_fisher(60, 2, 3, size=2, rng=1)
-    y[:3] = x[5:8]
-    assert "rows 5, 6, 7 of x" in notes(x, y)[KIND]
-    y[:3] = y[5:8]
+    y[:8] = x[15:23]
+    assert "rows 15, 16, 17, 18, 19 and 3 more of x" in notes(x, y)[KIND]
+    y[:8] = y[15:23]
     assert KIND not in notes(x, y)
 
 

@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from scipy import special
 
 import stereolib as sl
 from stereolib._inference.hypothesis import NullHypothesis
+from stereolib._inference.result import Result
 from stereolib._inference.uniformity import KernelTest
+from stereolib._notes import case
 from stereolib._notes.case import Case, Run
-from stereolib._notes.pairs import _too_many, close_pairs
+from stereolib._notes.pairs import _all_but_first, _too_many, close_pairs
 from stereolib._points.close_pairs import ClosePairs, Spacing, closest_pairs
 from stereolib._points.points import Points
 from stereolib.sample import uad, uniform, von_mises_fisher
@@ -70,6 +73,58 @@ def test_near_duplicates_that_make_a_rejection(notes, nudged, n, q):
     assert "4 pairs" in note and f"3 and {n - 3}" in note and f"7 and {n - 1}" in note
     assert f"p = {rest.pvalue:.2g};" in note and "finding" in note
     assert "close-pairs" not in notes(x, kernel=sl.Softmax(1000 if q == 2 else 1))
+
+
+@pytest.mark.parametrize("copies", [5, 10, 20])
+@pytest.mark.parametrize("exposure", [None, sl.exposure.band(-30, 90)])
+def test_the_quoted_pvalue_is_that_of_one_object_listed_once(nudged, copies, exposure):
+    x = sl.exposure.band(-30 if exposure else -90, 90).sample(300, rng=1)
+    options = {"exposure": exposure, "n_resamples": 199, "rng": 1}
+    listed = np.vstack([x, nudged(x[[7] * copies], 1e-5)])
+    note = sl.uniformity_test(listed, **options).notes[0]
+    assert note.startswith(f"{copies * (copies + 1) // 2} pairs")
+    assert f"p = {sl.uniformity_test(x, **options).pvalue:.2g};" in note
+
+
+def test_a_group_that_is_too_large_to_search_gets_no_pvalue(notes, nudged):
+    x = uniform(2000, 2, rng=1)
+    x[:40] = nudged(x[[0] * 40], 1e-6)
+    note = notes(x, kernel=DEFAULT)["close-pairs"]
+    assert note.startswith("At least") and "gives p" not in note
+
+
+def test_a_chain_of_pairs_is_one_group():
+    pairs = np.array([[1, 9], [4, 9], [5, 6]])
+    assert _all_but_first(pairs).tolist() == [4, 6, 9]
+
+
+def test_no_pvalue_is_quoted_if_the_advice_would_change_the_method(notes, nudged):
+    x = uniform(100, 2, rng=1)
+    x[-1:] = nudged(x[:1], 1e-8)
+    assert "gives p" not in notes(x, kernel=DEFAULT)["close-pairs"]
+
+
+@pytest.mark.parametrize("opposite", [False, True])
+@pytest.mark.parametrize(("rank", "p", "noise"), [(2, 3, 1e-3), (2, 3, 0), (3, 20, 0)])
+def test_points_near_a_subsphere_have_no_excess_of_pairs(rank, p, noise, opposite):
+    rng = np.random.default_rng(1)
+    samples = np.pad(
+        uniform(300, rank - 1, size=50, rng=rng), [(0, 0)] * 2 + [(0, p - rank)]
+    )
+    samples += noise * rng.normal(size=samples.shape)
+    samples /= np.linalg.norm(samples, axis=2, keepdims=True)
+    called = sum(_too_many(closest_pairs(x, opposite)) > 0 for x in samples)
+    assert called <= 3  # at a rate of 1%, more has a chance of 2 in 1,000
+
+
+def test_permutations_that_are_slow_are_not_run_again(monkeypatch):
+    """`auto` meant to approximate, and had to permute."""
+    x, y = uniform(2500, 2, size=2, rng=1)
+    test = KernelTest(DEFAULT, null=NullHypothesis(second=Points(y), two_samples=True))
+    assert test.cost(2500, 2, 9999) < case.QUICK
+    result = Result(0.0, 0.5, "permutation", 2500, 2, "test", DEFAULT, 9999)
+    monkeypatch.setattr(KernelTest, "run", Mock(side_effect=AssertionError))
+    assert Run(test, Points(x, second=Points(y)), result).without(np.array([1])) is None
 
 
 def test_pairs_are_not_sought_in_one_sample_that_passes(notes, nudged):

@@ -14,7 +14,8 @@ KIND = "empty-region"
 @pytest.mark.parametrize(
     ("exposure", "words"),
     [
-        (band(-11, 90), "below latitude -1"),
+        (band(-15, 90), "below latitude -15"),
+        (band(-5, 90), "below latitude -5"),
         (band(-90, 50), "above latitude 50.0°"),
         (band(-30, 60), "below latitude -30.0° or above latitude 60.0°"),
         (band(-70, 70) * galactic(15), "within 15.0° of the galactic plane"),
@@ -29,9 +30,27 @@ def test_the_largest_empty_region_is_named(notes, exposure, words):
     x = exposure.sample(1500, rng=1)
     note = notes(x)[KIND]
     assert words in note and "`exposure`" in note and ". " not in note
-    assert ("axial" in note) == ("hemisphere" in words)
+    assert ("axial" in note) == ("hemisphere" in words or words.endswith("-5"))
     assert KIND not in notes(x, exposure=exposure)
     assert KIND not in notes(x, kernel=sl.Bingham(), axial=True)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_empty_cap_with_a_point_at_its_pole_is_a_band(notes, sign):
+    x = np.vstack([band(-90, 50).sample(1500, rng=1), [0, 0, 1]]) * sign
+    edges = "50.0° and 90.0°" if sign > 0 else "-90.0° and -50.0°"
+    assert f"between latitudes {edges}, which is 12%" in notes(x)[KIND]
+
+
+def test_a_girdle_is_not_taken_for_axes(notes):
+    assert "axial" not in notes(band(-33, 33).sample(500, rng=1))[KIND]
+
+
+def test_fewer_points_than_coordinates_always_share_a_hemisphere(notes):
+    x = sl.sample.uniform(40, 99, rng=1)
+    assert KIND not in notes(x)
+    x[:, 7] = np.abs(x[:, 7])
+    assert notes(x)[KIND].startswith("Coordinate 7 (counting from 0) has only one sign")
 
 
 def test_the_share_is_of_the_area(notes):

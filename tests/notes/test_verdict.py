@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import stereolib as sl
+from stereolib._cli.report import meaning
 from stereolib._inference.adaptive import AdaptiveTest
 from stereolib._inference.hypothesis import UNIFORM, NullHypothesis
 from stereolib._inference.result import Result
@@ -54,9 +55,33 @@ def test_too_few_resamples_to_reject():
     assert not given(verdict.weak_test, 0.5, n_resamples=19)
     assert not given(verdict.weak_test, 0.5)
     assert "n_resamples=59" in given(verdict.weak_test, 0.5, 3, n_resamples=19)
-    # The adaptive test's floor is about twice 1/(B + 1).
-    assert "=39" in given(verdict.weak_test, 0.1, n_resamples=19, at_floor=True)
     assert not given(verdict.weak_test, 0.01, n_resamples=9)  # another test's p-value
+
+
+def test_the_kfold_test_cannot_reject_only_if_no_sample_could_make_it():
+    def run(x, count):
+        result = sl.kfold_test(x, n_resamples=count, rng=1)
+        return result, {note.kind: note for note in result.notes}
+
+    cluster = von_mises_fisher(60, 2, 20, rng=1)
+    enough = int(re.search(r"=(\d+)", run(cluster, 19)[1]["weak-test"])[1])
+    assert run(cluster, enough)[0].pvalue <= 0.05 < run(cluster, enough - 1)[0].pvalue
+    results = (run(x, 99) for x in von_mises_fisher(60, 2, 0.6, size=100, rng=1))
+    result, notes = next(r for r in results if r[0].at_floor and r[0].pvalue > 0.05)
+    assert "weak-test" not in notes and "`n_resamples`" in notes["borderline"]
+    assert meaning(result, UNIFORM).startswith("No evidence")
+    assert meaning(run(cluster, 19)[0], UNIFORM).startswith("No verdict")
+
+
+@pytest.mark.parametrize(("n", "m"), [(3, 3), (2, 4), (3, 4), (2, 6)])
+def test_too_few_points_to_reject(notes, nudged, n, m):
+    """Two far clusters give the least p-value that there is."""
+    x = nudged(np.repeat([[1.0, 0, 0], [-1, 0, 0]], [n, m], axis=0), 0.1)
+    result = sl.two_sample_test(x[:n], x[n:], sl.Rayleigh(), rng=1)
+    note = "".join(note for note in result.notes if note.kind == "weak-test")
+    assert bool(note) == (result.pvalue > 0.05) == (n + m == 6)
+    for least in re.findall(r"test is ([\d.]+),", note):
+        assert abs(float(least) - result.pvalue) < 0.012  # 4 standard errors
 
 
 def test_a_small_random_catalogue(notes):
@@ -79,7 +104,7 @@ def test_a_design_is_too_even_and_has_no_small_mean(notes):
     k = np.arange(300)
     spiral = sl.from_lonlat(137.50776 * k, np.degrees(np.arcsin((2 * k + 1) / 300 - 1)))
     [note] = notes(spiral, kernel=DEFAULT).values()
-    assert note.kind == "too-even" and "more even" in note
+    assert note.kind == "too-even" and "more even" in note and "grid" in note
     x = sl.from_lonlat(k[:80] * 4.51, np.zeros(80))
     y = np.random.default_rng(1).permutation(x[1::2])
     assert "more alike" in notes(x[::2], y, kernel=sl.Poisson())["too-even"]
@@ -92,7 +117,7 @@ def test_another_seed_within_two_standard_errors():
         assert ("n_resamples=9999" in note) == near
     assert given(verdict.borderline, 0.01, 5, n_resamples=999)
     assert not given(verdict.borderline, 0.05)
-    assert not given(verdict.borderline, 0.1, n_resamples=9, at_floor=True)
+    assert not given(verdict.borderline, 0.04, n_resamples=24, at_floor=True)
 
 
 def test_another_random_catalogue_within_two_standard_deviations():
@@ -127,7 +152,7 @@ def test_an_ordinary_pair_that_tips_the_verdict(a, axial):
                 chance = 1 - np.exp(-150 * 149 / 4 * (1 - end.max()) * (1 + axial))
                 tipped.append(note := notes["borderline"])
                 assert f"rows {i} and {j}" in note and f"p = {p:.2g}" in note
-                assert f"{chance:.0%} of samples" in note
+                assert f"{max(chance, 0.01):.0%} of samples" in note
                 dipole = sl.uniformity_test(x, sl.Rayleigh(), method="asymptotic")
                 assert ("Rayleigh" in note) == (dipole.pvalue <= 0.05 and not axial)
                 break
@@ -137,6 +162,15 @@ def test_an_ordinary_pair_that_tips_the_verdict(a, axial):
     assert tipped and (others or a)
 
 
+def test_a_small_chance_is_not_printed_as_0(nudged):
+    x = uniform(150, 2, rng=1)
+    x[-1:] = nudged(x[:1], 1e-4)
+    test, points = KernelTest(DEFAULT), Points(x)
+    run = Run(test, points, replace(test.run(points, 99, 1), pvalue=0.01))
+    [note] = verdict.borderline(Case(points, "auto", [run]))
+    assert "under 1% of samples" in note
+
+
 def test_no_pair_is_named_if_none_is_near_or_the_test_is_not_run_again():
     def named(x, *tests):
         points = Points(x)
@@ -144,7 +178,7 @@ def test_no_pair_is_named_if_none_is_near_or_the_test_is_not_run_again():
         runs = [Run(t, points, r) for t, r in zip(tests, results, strict=True)]
         return "One pair" in " ".join(verdict.borderline(Case(points, "auto", runs)))
 
-    x = uniform(100, 2, rng=1)
+    x = uniform(101, 2, rng=1)
     assert named(x, KernelTest(DEFAULT))
     assert not named(uniform(100, 200, rng=1), KernelTest(DEFAULT))
     assert not named(x, AdaptiveTest())

@@ -62,6 +62,12 @@ def test_coarse_grids_are_found_at_any_offset(step, offset):
     assert grid_step(radians, 2 * np.pi) == pytest.approx(np.radians(step))
 
 
+@pytest.mark.parametrize("step", [5, 10, 15])
+def test_a_step_that_fits_exactly_beats_one_that_nearly_does(step):
+    for count in range(8, 15):
+        assert grid_step(step * np.arange(3.0, 3 + count)) == step
+
+
 def test_a_coarse_grid_needs_evidence():
     assert grid_step(np.round(22.5 * np.arange(17))) == 22.5
     assert grid_step(np.array([3.0, 6, 9, 12]), 12) == 1
