@@ -170,8 +170,8 @@ def _without_repeats(points: Points, ties: str, kernel: Kernel) -> Points:
     if points.counted and ties != "drop":
         raise ValueError(
             f"The counts repeat points: {points.name_rows(pairs)}. The statistic "
-            "is infinite at repeated points. Use `jitter` if the rows are bins, or "
-            f"a bounded kernel such as {bounded}."
+            "is infinite at repeated points. Use `jitter` if the rows are bins of "
+            f"rounded angles, or a bounded kernel such as {bounded}."
         )
     found = (
         f"{len(pairs):,} of {points.n:,} points repeat an earlier one: "
@@ -183,7 +183,7 @@ def _without_repeats(points: Points, ties: str, kernel: Kernel) -> Points:
     if not may_drop(len(pairs), points.n, ties):
         why = ", and dropping so many would hide clustering" if ties == "auto" else ""
         raise ValueError(
-            f"{found}{why}. Use `jitter` if the coordinates are rounded, a bounded "
+            f"{found}{why}. Use `jitter` if the points are rounded angles, a bounded "
             f'kernel such as {bounded} to keep every row, or `ties="drop"` if '
             "the repeats are duplicate records."
         )

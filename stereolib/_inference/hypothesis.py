@@ -109,15 +109,15 @@ class NullHypothesis:
             raise ValueError(
                 f"The two samples share points: {points.name_pooled(pairs)}. The "
                 "kernel is infinite there. Remove them if they are the same records. "
-                "If that is rounding, use `jitter`, or a bounded kernel such as "
-                f"{bounded_like(kernels[0])}."
+                "If they are rounded angles, use `jitter`; or use a bounded kernel "
+                f"such as {bounded_like(kernels[0])}."
             )
         at_pi = any(kernel.infinite_at_pi for kernel in kernels)
         if at_pi and not self.axial and (pairs := points.shared(axial=True)).size:
             raise ValueError(
                 f"{sentence(points.name_pooled(pairs))} are exactly antipodal, where "
-                "the kernel is infinite. Use `a=0`, or `jitter` if the coordinates are "
-                "rounded."
+                "the kernel is infinite. Use `a=0`, or `jitter` if they are rounded "
+                "angles."
             )
         return points
 

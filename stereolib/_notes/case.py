@@ -155,6 +155,6 @@ class Case:
         if not runs:
             return None
         run = min(runs, key=lambda run: run.result.pvalue)
-        # A random catalogue that was drawn here holds no duplicate records.
+        # The caller's second sample may hold copies. A catalogue that we drew cannot.
         x = run.points.pool if self.null.second else run.points.x
         return run, closest_pairs(x, opposite)

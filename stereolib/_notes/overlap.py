@@ -52,7 +52,7 @@ def _matching(x: Points, y: Points) -> float:
 
     Under a random order of rows, the trace of the double-centred matrix of cosines has
     mean 0 and the variance below (Hoeffding, 1951). Two files that are merely sorted
-    alike raise the diagonals beside it as much, so those are taken off.
+    alike also raise the two diagonals beside the main one, so their mean is taken off.
     """
     _, i, j = np.intersect1d(_places(x), _places(y), return_indices=True)
     if (n := len(i)) < 2:

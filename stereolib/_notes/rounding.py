@@ -1,4 +1,4 @@
-"""The kind `rounding`."""
+"""The kind `rounding`: angles on a grid that is coarse enough to decide a test."""
 
 from collections.abc import Iterator
 
@@ -18,18 +18,19 @@ JITTER = "move each angle at random within its cell, as `jitter` does for a file
 
 
 def rounding(case: Case) -> Iterator[str]:
-    if case.given.q > 2:  # there is no grid to find, so spare the pooling
+    if case.given.q > 2:  # grids of angles are known only on the circle and S²
         return
     x, y = case.given, case.null.second
     n, grid, unlike, advice = x.n, _grid(x.x, heaps=not y), "", JITTER
     if y:
         other = _grid(y.x)
-        if other > grid:
+        if other > grid:  # let x be the sample with the coarser grid
             x, y, grid, other = y, x, other, grid
-        # Permutations are exact for two samples on one grid, which is then the pool's.
+        # If the pooled points have that grid too, both samples are on it, and then
+        # permutations are exact.
         if _grid(np.concatenate([subsample(z.x, 1000) for z in (x, y)])) == grid:
             return
-        n = 2 * min(x.n, y.n)  # two grids can err in opposite ways
+        n = 2 * min(x.n, y.n)  # the errors of two grids can add up
         unlike = f", and those{y.owner} are not"
         advice = "round the others to the same grid"  # jitter would widen a cluster
         if other == grid:
@@ -47,13 +48,15 @@ def rounding(case: Case) -> Iterator[str]:
 
 
 def _grid(x: Floats, heaps: bool = False) -> tuple[float, ...]:
-    """Its steps in degrees, on the circle or S²; none if the angles have no grid."""
+    """The steps of the angles in degrees, if any. With `heaps`, heaping counts too."""
     steps = steps_of(x)
     if x.shape[1] == 2:
         some = subsample(x, 10**5)
         angles = np.degrees(np.arctan2(some[:, 1], some[:, 0])).round(9)
         distinct = np.unique(angles)
-        if 1 < len(distinct) < min(5, len(x) / 10):  # too few for `steps_of` to be sure
+        # A tight cluster may fill only a few cells, from which `steps_of` cannot be
+        # sure. But ten rows to a value show a grid, and the least gap is its step.
+        if 1 < len(distinct) < min(5, len(x) / 10):
             steps = (np.diff(distinct, append=distinct[0] + 360).min(),)
         elif heaps and not steps:
             steps = (heaping_step(angles),)

@@ -23,7 +23,7 @@ def small_mean(case: Case) -> Iterator[str]:
     n, total = samples[0].n, samples[0].total
     test = "test with `Stereographic(a=1)`" if len(total) > 2 else "see `axial=True`"
     paired = f"If the points come in nearly opposite pairs, {test}; if"
-    if case.antipodal:  # then that test has been run, and `antipodal-pairs` is silent
+    if case.antipodal:  # pairs were sought, and any excess would replace this note
         paired = "No excess of nearly opposite pairs was found; if"
     yield (
         f"The mean vector{case.given.owner} has length {np.linalg.norm(total) / n:.2g},"

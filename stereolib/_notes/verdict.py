@@ -101,7 +101,7 @@ def _one_pair(case: Case) -> str | None:
         if again is None or again.pvalue <= case.level:
             continue
         expected = pairs.expected[0]
-        if case.null.uniform:  # the share of the sphere in a cap, or in two for axes
+        if case.null.uniform:  # a pair is so close if one is in a cap about the other
             cap = special.betainc(q / 2, q / 2, math.sin(pairs.gaps[0] / 2) ** 2)
             expected = math.comb(run.points.n, 2) * cap * (1 + case.null.axial)
         chance = -math.expm1(-expected)  # of one such pair, or more

@@ -77,13 +77,13 @@ class Points:
 
     @cached_property
     def antipodes(self) -> Integers:
-        if self.axial:  # there they are repeats
+        if self.axial:  # two opposite points are one axis, and so a repeat
             return np.empty((0, 2), np.int64)
         return repeats.antipodes(self.x)
 
     @cached_property
     def axes(self) -> "Points":
-        """These points, with signs that do not depend on the signs they came with."""
+        """These points as axes, each with the sign that makes its largest entry > 0."""
         largest = self.x[np.arange(self.n), np.abs(self.x).argmax(axis=1)]
         return replace(self, x=self.x * np.sign(largest)[:, None] + 0.0, axial=True)
 

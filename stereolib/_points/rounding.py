@@ -82,7 +82,7 @@ def _sector(distinct: Floats, n: int, precision: float, turn: float) -> float:
 
 def grid_step(values: Floats, turn: float = 360) -> float:
     """The step of the grid that angles are rounded to, in their unit; 0 if none."""
-    some = np.unique(values[:1000])  # which rule out most steps at little cost
+    some = np.unique(values[:1000])  # a few values rule out most steps, cheaply
     if some.size <= MANY_VALUES:
         some = np.unique(values)
     if some.size < 2:
@@ -110,7 +110,7 @@ def steps_of(x: Floats) -> tuple[float, ...]:
     """
     if x.shape[1] > 3:
         return ()
-    for size in (24, 2000):  # the few rule out a grid at little cost
+    for size in (24, 2000):  # try a few first, which rule out most grids cheaply
         some = x[:: max(1, len(x) // size)]
         if x.shape[1] == 2:
             angles = [np.arctan2(some[:, 1], some[:, 0])]

@@ -54,7 +54,7 @@ def shells(
             cosines = (points @ points.T)[tuple(pairs.T)]
         else:
             pairs = _candidates(points, radius, antipodal)
-            cosines = np.ones(len(pairs))  # so that each angle comes from its chords
+            cosines = np.ones(len(pairs))  # so every angle is found from the chords
         angles = angles_from_cosines(points, pairs, cosines)
         gaps = distances(angles, antipodal)
         within = gaps <= radius
