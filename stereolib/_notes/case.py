@@ -1,12 +1,13 @@
 """What the notes are written from: the sample, its tests, and shared measurements."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from .._inference.base import Test
 from .._inference.hypothesis import NullHypothesis
-from .._inference.pvalues import level_for
+from .._inference.pvalues import STRONG, level_for
 from .._inference.result import Result
 from .._inference.uniformity import KernelTest
 from .._kernels import Bingham, Kernel, Rayleigh, Stereographic
@@ -19,6 +20,8 @@ from .moments import DEGREE, Moments, against_sample, against_uniform
 
 #: A test is run again, without some rows, only up to this cost: a tenth of a second.
 QUICK = 1e8
+#: A second look is reported from this p-value, so few uniform samples get the note.
+BAR = 0.01
 #: A second look under an exposure draws this many points, or one for each real one if
 #: that is more. They take some hundredths of a second.
 RANDOMS = 10**5
@@ -116,22 +119,34 @@ class Case:
         return moments
 
     @cached_property
-    def looks(self) -> dict[Kernel, float]:
-        """The p-values of the second look, by kernel. Axes take the even ones."""
-        ours, theirs, axial = self.moments[0], self.moments[-1], self.null.axial
-        kernels: list[Kernel] = [Bingham()] if axial else [Rayleigh(), Bingham()]
-        if self.given.q == 2:
-            kernels.append(Stereographic(a=1 if axial else 0, truncation=DEGREE))
+    def look(self) -> Callable[[Kernel], float]:
+        """Gives the p-value of a test of the second look, from the `moments`."""
+        ours, theirs = self.moments[0], self.moments[-1]
         if self.null.uniform:
-            return {kernel: against_uniform(ours, kernel) for kernel in kernels}
+            return partial(against_uniform, ours)
         if not self.null.second:
             # The size of the test's own catalogue depends on its kernel, so draw anew.
-            # The truncated test is often near its bar, where a larger one steadies it.
+            # On S², a larger one keeps the truncated test from moving with the seed.
             each = 100 if self.given.q == 2 else 10
             count = min(each * ours.n, max(ours.n, RANDOMS))
             seed = self.best.result.seed or 0
             theirs = Moments.of(self.null.draw(self.given.x, count, seed))
-        return {kernel: against_sample(ours, theirs, kernel) for kernel in kernels}
+        return partial(against_sample, ours, theirs)
+
+    @cached_property
+    def looks(self) -> dict[Kernel, float]:
+        """The second look's p-values that add to the chosen tests', by kernel."""
+        axial, chosen = self.null.axial, [run.result.kernel for run in self.runs]
+        kernels: list[Kernel] = [Bingham()] if axial else [Rayleigh(), Bingham()]
+        looks = {kernel: self.look(kernel) for kernel in kernels}
+        # The truncated test includes degrees 1 and 2, which those two have tested. So
+        # it adds to them only if it passes a bar that they do not.
+        bars = [bar for bar in (BAR, STRONG) if bar < min(looks.values())]
+        truncated = Stereographic(a=1 if axial else 0, truncation=DEGREE)
+        tried = self.given.q == 2 and bars and truncated not in chosen
+        if tried and (pvalue := self.look(truncated)) <= max(bars):
+            looks[truncated] = pvalue
+        return {kernel: p for kernel, p in looks.items() if kernel not in chosen}
 
     @cached_property
     def close(self) -> Closest | None:

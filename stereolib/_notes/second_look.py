@@ -8,11 +8,9 @@ import numpy as np
 from .._inference.pvalues import MIN_PVALUE, STRONG
 from .._kernels import Bingham, Kernel, Rayleigh
 from .._null_distributions.method import asymptotic_from
-from .case import Case
+from .case import BAR, Case
 from .moments import DEGREE, PERMUTATIONS
 
-#: A second look is reported from this p-value, so few uniform samples get the note.
-BAR = 0.01
 MOMENTS: dict[Kernel, str] = {Rayleigh(): "mean vector", Bingham(): "scatter matrix"}
 
 
@@ -33,7 +31,7 @@ def small_mean(case: Case) -> Iterator[str]:
 
 
 def second_look(case: Case) -> Iterator[str]:
-    found = {k: p for k, p in other_looks(case).items() if p <= BAR}
+    found = {k: p for k, p in case.looks.items() if p <= BAR}
     # Beside strong evidence, a weaker look would add nothing.
     bar = STRONG if case.best.result.pvalue <= STRONG else BAR
     if min(found.values(), default=1) > bar:
@@ -48,22 +46,6 @@ def second_look(case: Case) -> Iterator[str]:
         "report it as a second look, and not as the test that you chose."
     )
     yield text if case.rejects else text + caveat
-
-
-def other_looks(case: Case) -> dict[Kernel, float]:
-    """The p-values of `Case.looks` that add to those of the tests that were chosen.
-
-    The truncated test includes degrees 1 and 2. So it adds to Rayleigh's and Bingham's
-    only if its p-value passes a bar that theirs do not.
-    """
-    chosen = [run.result.kernel for run in case.runs]
-    classical = min(p for k, p in case.looks.items() if k in MOMENTS)
-    return {
-        kernel: p
-        for kernel, p in case.looks.items()
-        if kernel not in chosen
-        and (kernel in MOMENTS or p <= BAR < classical or p <= STRONG < classical)
-    }
 
 
 def look_in_words(case: Case, kernel: Kernel) -> str:

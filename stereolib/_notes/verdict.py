@@ -11,7 +11,7 @@ from .._inference.pvalues import STRONG
 from .._inference.result import Result
 from .case import Case
 from .note import Note
-from .second_look import look_in_words, other_looks
+from .second_look import look_in_words
 
 QUICK_CATALOGUE = 10**5  # points: so many take seconds, even with permutations
 #: A p-value this large is as rare as strong evidence. With fewer resamples than the
@@ -106,7 +106,7 @@ def _one_pair(case: Case) -> str | None:
             expected = math.comb(run.points.n, 2) * cap * (1 + case.null.axial)
         chance = -math.expm1(-expected)  # of one such pair, or more
         share = f"{chance:.0%}" if chance >= 0.01 else "under 1%"
-        looks = [k for k, p in other_looks(case).items() if p <= case.level]
+        looks = [k for k, p in case.looks.items() if p <= case.level]
         return (
             f"One pair tips the verdict: {run.points.name_pooled(pairs.rows[:1])}, "
             f"{math.degrees(pairs.gaps[0]):.2g}° {how}, without the second of which "

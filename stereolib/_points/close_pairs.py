@@ -28,8 +28,8 @@ PROJECTED = 8
 #: The search goes through `CHUNK` points at a time, and stops at `ENOUGH` pairs.
 CHUNK, ENOUGH = 2**14, 10_000
 #: Each point is paired with its `MANY` nearest, which finds every pair in a group of
-#: that size. A sample of over `LARGE` points has time for only a `FEW`.
-MANY, FEW, LARGE = 24, 3, 4000
+#: that size. A sample of over `LARGE` coordinates has time for only a `FEW`.
+MANY, FEW, LARGE = 24, 3, 200_000
 
 
 class Spacing(NamedTuple):
@@ -84,7 +84,7 @@ def closest_pairs(x: Floats, opposite: bool) -> ClosePairs:
     wanted = min(5 + len(x) / 10, MOST_PAIRS) / (spacing.share * spacing.pairs)
     # In a high dimension all chords are alike, and one a little shorter is no copy.
     reach = spacing.radius * min(0.5, wanted ** (1 / spacing.q))
-    count = MANY if len(x) <= LARGE else FEW
+    count = MANY if x.size <= LARGE else FEW
     rows, searched_all = _neighbours(x, count, reach, opposite)
     combine = np.add if opposite else np.subtract
     parts = np.array_split(rows, 1 + len(rows) * x.shape[1] // 2**16)  # for the cache
