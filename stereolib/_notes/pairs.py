@@ -31,7 +31,7 @@ def close_pairs(case: Case) -> Iterator[str]:
         rest = "if they are separate observations, this clustering is a finding"
     yield (
         f"{_measured(case.close, count, 'each other')} If rows so close are one "
-        f"object, keep only its first row{without}; {rest}."
+        f"object, listed twice or more, keep only its first row{without}; {rest}."
     )
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
-BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "benchmarks/note_families.py")
+FILE = Path(__file__).parents[2] / "benchmarks" / "note_families.py"
+BENCHMARK = runpy.run_path(str(FILE))
 SAMPLES = 60
 
 
