@@ -1,23 +1,25 @@
 """How often each kind of note is given, and what the notes cost.
 
-python -m benchmarks.notes [rates] [catalogue] [speed]
+python -m benchmarks.notes [rates] [grids] [catalogue] [speed]
 """
 
 import multiprocessing
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
+from astropy_healpix import HEALPix
 from scipy import special
 
 import stereolib as sl
 from stereolib._inference.uniformity import KernelTest
 from stereolib._points.points import Points
 
-from .note_families import ANY, BEYOND, FAMILIES, GROUND, LIMITS, unit
+from .note_families import ANY, BEYOND, FAMILIES, GROUND, LIMITS, textured, unit
 from .timing import peak_megabytes, show
 
 SAMPLES = 1000
@@ -34,6 +36,26 @@ def rates() -> bool:
         kind += f', saying "{family.words}"' if family.words else ""
         print(f"| {family.name} | {kind} | {family.wanted} | {100 * rate:.1f} |")
     return passed
+
+
+def grids() -> bool:
+    """How often the default test finds a texture on a grid, alone or by second look."""
+    rng, sky = np.random.default_rng(77), HEALPix(64)
+    samples = [textured(rng, 2000, 1.125) for _ in range(100)]
+    formats = {
+        "Exact": lambda x: x,
+        "x, y, z to two decimals": lambda x: unit(x.round(2)),
+        "HEALPix centres, nside 64": lambda x: np.column_stack(
+            sky.healpix_to_xyz(sky.xyz_to_healpix(*x.T))
+        ),
+    }
+    for name, stored in formats.items():
+        with warnings.catch_warnings(action="ignore", category=sl.TiesWarning):
+            results = [sl.uniformity_test(stored(x)) for x in samples]
+        rejects = np.array([result.pvalue <= 0.05 for result in results])
+        looks = [any(n.kind == "second-look" for n in r.notes) for r in results]
+        print(f"| {name} | {rejects.sum()} | {np.sum(rejects | looks)} |")
+    return True
 
 
 def catalogue() -> bool:
@@ -141,5 +163,5 @@ def speed() -> bool:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (rates, catalogue, speed)}
+    parts = {part.__name__: part for part in (rates, grids, catalogue, speed)}
     sys.exit(not all([parts[name]() for name in sys.argv[1:] or parts]))
