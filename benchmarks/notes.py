@@ -17,6 +17,7 @@ from scipy import special
 
 import stereolib as sl
 from stereolib._inference.uniformity import KernelTest
+from stereolib._notes.note import kind_of
 from stereolib._points.points import Points
 
 from .note_families import ANY, BEYOND, FAMILIES, GROUND, LIMITS, textured, unit
@@ -53,7 +54,7 @@ def grids() -> bool:
         with warnings.catch_warnings(action="ignore", category=sl.TiesWarning):
             results = [sl.uniformity_test(stored(x)) for x in samples]
         rejects = np.array([result.pvalue <= 0.05 for result in results])
-        looks = [any(n.kind == "second-look" for n in r.notes) for r in results]
+        looks = ["second-look" in map(kind_of, r.notes) for r in results]
         print(f"| {name} | {rejects.sum()} | {np.sum(rejects | looks)} |")
     return True
 

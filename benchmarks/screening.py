@@ -12,6 +12,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def rounded(n: int, q: int, size: int, rng: int) -> Floats:
     return x / np.linalg.norm(x, axis=-1, keepdims=True)
 
 
-SAMPLERS = {
+SAMPLERS: dict[str, Callable[..., Floats]] = {
     "Uniform": sl.sample.uniform,
     "Rounded to three decimals": rounded,
     "One cluster, κ = 10": partial(sl.sample.von_mises_fisher, kappa=10),
@@ -94,7 +95,7 @@ def experiments() -> bool:
             for tree in trees:
                 reproduce(tree, name, 1)  # which compiles the loops
             new, old = (reproduce(tree, name, replicates) for tree in trees)
-            ratios = (f"{new[i] / old[i]:.2f}" for i in (0, 1))
+            ratios = f"{new[0] / old[0]:.2f}", f"{new[1] / old[1]:.2f}"
             row(name, f"{replicates:,}", show(new[0]), show(old[0]), *ratios)
             passed &= new[2] == old[2]
     return passed

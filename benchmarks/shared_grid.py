@@ -42,7 +42,8 @@ def recorded(
     x = sl.sample.von_mises_fisher(n, q, kappa, mu=mu, rng=rng)
     angles = to_lonlat(x) if q == 2 else [np.arctan2(x[:, 1], x[:, 0])]
     rounded = np.round(np.degrees(angles) / step) * step
-    return np.rec.fromarrays(rounded, names="lon,lat" if q == 2 else "bearing")
+    names = ["lon", "lat"] if q == 2 else ["bearing"]
+    return np.rec.fromarrays(rounded, [(name, float) for name in names])
 
 
 def rejects(samples: list[Recorded], pooled: bool, rng: np.random.Generator) -> float:

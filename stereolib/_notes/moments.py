@@ -74,7 +74,7 @@ class Moments:
             total += polyvander(z, DEGREE).T @ polyvander(x + 1j * y, DEGREE)
         return total
 
-    def harmonics(self, k: int) -> list[complex]:
+    def harmonics(self, k: int) -> list[Complex]:
         """On S², the sum over the points of each spherical harmonic of degree k."""
         return [_harmonic(k, m) @ self.powers[: k - m + 1, m] for m in range(k + 1)]
 
@@ -84,7 +84,7 @@ class Moments:
         if k == 1:
             return float(self.total @ other.total)
         if k > 2:
-            return np.vdot(self.harmonics(k), other.harmonics(k)).real
+            return float(np.vdot(self.harmonics(k), other.harmonics(k)).real)
         if max(n, m) > p:
             squares = np.vdot(self.scatter, other.scatter)
         else:
@@ -128,7 +128,8 @@ def _harmonic(k: int, m: int) -> Floats:
     form P_k(u·v) = Re Σ_m Y_km(u) conj Y_km(v), where m runs from 0 to k.
     """
     scale = math.sqrt((2 if m else 1) / math.perm(k + m, 2 * m))
-    return scale * legendre.leg2poly(legendre.legder(np.eye(k + 1)[k], m))
+    derivative = legendre.legder(np.eye(k + 1)[k], m)
+    return scale * legendre.leg2poly(derivative).astype(float)
 
 
 def against_uniform(x: Moments, kernel: Kernel) -> float:

@@ -37,7 +37,7 @@ def empty_region(case: Case) -> Iterator[str]:
         yield f"{fact}: {causes}{axes}."
     elif q <= 2 and (gaps := list(_gaps(x, case.given.frame))):
         share, where = max(gaps)
-        if min(share, np.linalg.norm(x.mean(axis=0))) > NEARLY_HALF:
+        if share > NEARLY_HALF and np.linalg.norm(x.mean(axis=0)) > NEARLY_HALF:
             causes += axes
         yield f"No point lies {where}, which is {share:.0%} of the {whole}: {causes}."
 

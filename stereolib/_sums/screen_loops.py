@@ -59,9 +59,9 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
                     run_even += s
                     run_odd += c * s
                     run_cubes += s * s * s
-                even, odd = even + run_even, odd + run_odd
+                even, odd = even + np.float64(run_even), odd + np.float64(run_odd)
                 # The test also fails for NaN, which comes of 1 - c² rounded below 0.
-                cubes += run_cubes if run_cubes < limit else np.inf
+                cubes += np.float64(run_cubes) if run_cubes < limit else np.inf
             if cubes == np.inf:
                 break
         else:

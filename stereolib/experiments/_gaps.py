@@ -44,7 +44,10 @@ def read_run(experiment: str, folder: Folder | None = None) -> Run:
     """The cells that a folder holds. By default, the book's."""
     store = Store.open(folder, DESIGNS[experiment])
     calibration = store.record["design"].get("null_replicates", math.inf)
-    return {tuple(row[:-2]): Estimate(*row[-2:], calibration) for row in store.rows()}
+    return {
+        tuple(key): Estimate(rejections, replicates, calibration)
+        for *key, rejections, replicates in store.rows()
+    }
 
 
 def paper_run() -> Run:

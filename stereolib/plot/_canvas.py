@@ -10,7 +10,13 @@ from .._support.types import Floats
 
 INK, MARK, OTHER = "#222222", "#882255", "#332288"
 _GRID = {"color": "0.85", "lw": 0.6, "zorder": 0.6}
-_RIM = {"color": "0.3", "lw": 0.6, "zorder": 0.6, "fill": False, "label": "_rim"}
+_RIM: dict[str, Any] = {
+    "color": "0.3",
+    "lw": 0.6,
+    "zorder": 0.6,
+    "fill": False,
+    "label": "_rim",
+}
 _LEADER = {"arrowstyle": "-", "color": "0.55", "lw": 0.6, "ls": ":", "shrinkB": 0}
 _TEXT = {"ha": "center", "va": "center", "size": "small", "color": OTHER, "zorder": 0.6}
 
