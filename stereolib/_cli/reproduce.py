@@ -80,7 +80,8 @@ def _check(options: argparse.Namespace, client: Any) -> int:
     problems = experiments.check(
         folder, name, cells=options.cells, client=client, report=note
     )
-    print("\n".join(problems) or "Every recomputed count matches the stored one.")
+    theirs = f"the one in {options.out}" if options.out else "the stored one"
+    print("\n".join(problems) or f"Every recomputed count matches {theirs}.")
     return 1 if problems else 0
 
 

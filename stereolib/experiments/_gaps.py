@@ -83,5 +83,6 @@ def largest_gap(experiment: str, run: Run, other: Run, name: str) -> str:
         f"The largest of {len(gaps):,} gaps from {name} is {gaps[key]:.1f} standard "
         f"errors: {run[key].rate:.1%} against {other[key].rate:.1%} (test: "
         f"{LABELS[test]}; {', '.join(f'{axis} = {value}' for axis, value in where)}). "
-        f"Chance alone takes the largest above {limit:.1f} in up to 1 run in 20."
+        "If the runs differed only by chance, the largest gap would exceed "
+        f"{limit:.1f} with a probability of at most 5%."
     )

@@ -163,8 +163,8 @@ def check(
     chosen = {store: _sample_of_cells(store, cells) for store in stores}
     cost = sum(s.design.replicates * sum(s.design.costs(chosen[s])) for s in stores)
     what = (f"{len(chosen[s])} of {len(s.counts)} cells in {s.path}" for s in stores)
-    wait = duration(max(seconds(cost), 1))
-    report(f"Recomputing {', and '.join(what)}. Here that takes about {wait}.")
+    wait = f"about {duration(t)}" if (t := seconds(cost)) > 60 else "under a minute"
+    report(f"Recomputing {', and '.join(what)}. Here that takes {wait}.")
     for store in stores:
         design = store.design
         if missing := store.missing():

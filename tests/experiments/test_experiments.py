@@ -15,6 +15,7 @@ import pytest
 
 from stereolib import experiments
 from stereolib._cli import main
+from stereolib._sums import running_time
 from stereolib.experiments.designs import Design
 from stereolib.experiments.store import book_folder
 
@@ -104,9 +105,19 @@ def test_check_fails_when_a_sampled_count_is_altered(copy, checked, capsys, name
 
 def test_check_says_first_what_it_will_do_and_covers_each_design(checked):
     first, *lines = checked
-    assert re.search("1 of 14 cells .* 12 of 468 cells .* takes about", first)
+    assert re.search("1 of 14 cells .* 12 of 468 cells .* takes under a minute", first)
     cells = [dict(re.findall(r"(\w+)=(\w+)", line)) for line in lines[1:]]
     assert len({(c["q"], c["alternative"], c["n"]) for c in cells}) == 2 * 3 * 2
+
+
+def test_check_estimates_a_long_wait_before_it_begins(monkeypatch):
+    def stop(line):
+        raise InterruptedError(line)
+
+    monkeypatch.setattr(running_time, "speed", lambda: 1e8)
+    # The 13 cells cost 4e6 + 3 (2 x 30 x 3000 + 0.07 x 6.5e6), 10⁴ times.
+    with pytest.raises(InterruptedError, match="takes about 10 minutes"):
+        experiments.check(report=stop)
 
 
 def test_the_weekly_job_recomputes_every_cell(trial, monkeypatch):
