@@ -131,8 +131,3 @@ def _why_not_unit(x: Floats, row: int, label: str) -> str:
     if p == 2:
         message += " If the columns are longitude and latitude, use from_lonlat."
     return message
-
-
-def as_sample(x: Any) -> Floats:
-    """One sample of unit vectors, of shape (n, p)."""
-    return unit_rows(as_array(x, batch=False))

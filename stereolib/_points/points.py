@@ -10,7 +10,7 @@ import numpy as np
 from .._support.messages import name_rows
 from .._support.types import Floats, Integers
 from . import repeats
-from .checks import as_sample
+from .checks import as_array, unit_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Points:
     def of(cls, x: Any, name: str = "") -> "Points":
         """A caller's sample. If it is one of two, every message gives its `name`."""
         try:
-            array = as_sample(x)
+            array = unit_rows(as_array(x, batch=False))
         except ValueError as error:
             raise ValueError(f"In {name}: {error}" if name else error) from None
         columns = tuple(str(c).lower() for c in x.columns) if hasattr(x, "iloc") else ()
