@@ -77,9 +77,12 @@ class Points:
 
     @cached_property
     def antipodes(self) -> Integers:
+        """(first row, later row) for every row that is opposite to an earlier one."""
         if self.axial:  # two opposite points are one axis, and so a repeat
             return np.empty((0, 2), np.int64)
-        return repeats.antipodes(self.x)
+        pairs = repeats.repeats(self.x, axial=True)
+        cosines = np.einsum("ik,ik->i", self.x[pairs[:, 0]], self.x[pairs[:, 1]])
+        return pairs[cosines < 0]
 
     @cached_property
     def axes(self) -> "Points":

@@ -1,4 +1,4 @@
-"""Repeated and antipodal points, found in linear memory."""
+"""Repeated points or axes, found in linear memory."""
 
 import numpy as np
 
@@ -31,10 +31,3 @@ def repeats(x: Floats, axial: bool = False) -> Integers:
     match = for_size(first_matches, rows.size * x.shape[1])
     first = rows[match(x[rows], projection, np.argsort(projection), SAME, axial)]
     return np.column_stack([first, rows])[first != rows]
-
-
-def antipodes(x: Floats) -> Integers:
-    """(first row, later row) for every row that is opposite to an earlier one."""
-    pairs = repeats(x, axial=True)
-    cosines = np.einsum("ik,ik->i", x[pairs[:, 0]], x[pairs[:, 1]])
-    return pairs[cosines < 0]
