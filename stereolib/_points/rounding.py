@@ -116,12 +116,10 @@ def steps_of(x: Floats) -> tuple[float, ...]:
             angles = [np.arctan2(some[:, 1], some[:, 0])]
         else:  # a pole has lost its longitude
             angles = list(to_lonlat(some[np.abs(some[:, 2]) < 1]))
-        steps = []
-        for each in angles:
-            steps.append(grid_step(np.degrees(each).round(9)))
-            if not steps[-1]:
-                return ()
-    return tuple(steps)
+        steps = tuple(grid_step(np.degrees(each).round(9)) for each in angles)
+        if not all(steps):
+            return ()
+    return steps
 
 
 def heaping_step(angles: Floats) -> float:
