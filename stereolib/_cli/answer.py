@@ -12,6 +12,7 @@ from .._inference.result import Result
 from .._inference.uniformity import KernelTest
 from .._interface.run import run_tests
 from .._kernels import Rayleigh, Stereographic
+from .._notes.case import Run
 from .._notes.note import Note, kind_of
 from .._points.points import Points
 from .._points.ties import TIES
@@ -105,11 +106,11 @@ def answer(
     if options.plot:
         # Picture the single-kernel test with the least p-value, or else a = 0.
         if single := [run for run in runs if run.result.kernel]:
-            test, kept, result = min(single, key=lambda run: run.result.pvalue)
+            shown = min(single, key=lambda run: run.result.pvalue)
         else:
             kernel = Stereographic() if points.q > 1 else Rayleigh()
             test = KernelTest(kernel, null=null)
             kept = test.validated(points, "drop")
-            result = test.run(kept, resamples, seed)
-        picture.save(options, labels, points.x, kept, test, result, seed)
+            shown = Run(test, kept, test.run(kept, resamples, seed))
+        picture.save(options, labels, points.x, shown, seed)
         output.say(f"Saved {options.plot}.")

@@ -11,10 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import plot
-from .._inference.base import Test
 from .._inference.influence import ranked_pairs
-from .._inference.result import Result
-from .._points.points import Points
+from .._notes.case import Run
 from .._reading import Catalogue
 from .._support.messages import optional_import
 from .._support.style import COLOURS
@@ -68,17 +66,12 @@ def coordinates(data: Catalogue, axial: bool) -> tuple[str, str]:
 
 
 def save(
-    options: argparse.Namespace,
-    labels: Labels,
-    x: Floats,
-    kept: Points,
-    test: Test,
-    result: Result,
-    seed: int,
+    options: argparse.Namespace, labels: Labels, x: Floats, run: Run, seed: int
 ) -> None:
-    """Draw the file's points `x`, of which the test with this `result` used `kept`."""
+    """Draw the file's points `x`, of which the `run` may have kept only some."""
     from matplotlib.figure import Figure
 
+    test, kept, result = run
     assert result.kernel
     null, mosaic = test.null, [["null", "degrees"]]
     if result.q == 2:
