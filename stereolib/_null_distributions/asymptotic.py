@@ -98,7 +98,4 @@ class AsymptoticDistribution(Distribution):
         super().__init__(
             name, offset + series.shift * series.scale, spread * series.scale
         )
-        self._side = cache(lambda side: _SaddlePointTail(series.times(side / spread)))
-
-    def _tail(self, side: int, z: Floats) -> tuple[Floats, Floats]:
-        return self._side(side)(z)
+        self._tail = cache(lambda side: _SaddlePointTail(series.times(side / spread)))

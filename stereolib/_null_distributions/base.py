@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from .._points.checks import as_floats
 from .._support.types import Floats
 
 
-class Distribution(ABC):
+class Distribution:
     """The distribution of a test statistic T, as `null_distribution` returns it.
 
     Its methods are named as those of a frozen distribution in `scipy.stats`.
@@ -27,15 +27,15 @@ class Distribution(ABC):
     7.815 0.05
     """
 
+    #: A subclass sets this. For a side, 1 or -1, it gives the function from z ≥ 0 to
+    #: P(side Z > z) and the density there, where Z is T centred and scaled.
+    _tail: Callable[[int], Callable[[Floats], tuple[Floats, Floats]]]
+
     def __init__(self, name: str, centre: float, scale: float) -> None:
         self._name, self._centre, self._scale = name, centre, scale
 
     def __repr__(self) -> str:
         return f"<{self._name}>"
-
-    @abstractmethod
-    def _tail(self, side: int, z: Floats) -> tuple[Floats, Floats]:
-        """P(side Z > z) and the density there, for z ≥ 0; Z is centred and scaled."""
 
     def _standard(self, z: Floats) -> tuple[Floats, Floats, Floats]:
         """The sf, cdf and pdf of the centred and scaled statistic."""
@@ -43,7 +43,7 @@ class Distribution(ABC):
         upper = z >= 0
         for side, chosen in ((1, upper), (-1, ~upper)):
             if (chosen := chosen & (np.abs(z) < 1e300)).any():
-                tail[chosen], density[chosen] = self._tail(side, np.abs(z[chosen]))
+                tail[chosen], density[chosen] = self._tail(side)(np.abs(z[chosen]))
         sf, cdf = np.where(upper, tail, 1 - tail), np.where(upper, 1 - tail, tail)
         return sf, cdf, density
 

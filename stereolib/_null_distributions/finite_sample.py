@@ -154,7 +154,7 @@ class FiniteSampleDistribution(Distribution):
         self.kernel, self.q, self.n = kernel, q, n
         cycles = ((n - 1) * (n - 2) / n**2) ** (1 / 3)
         self._cycles = replace(series, remainder=0.0).times(cycles / spread)
-        self._side = cache(lambda side: _Tail(self, side))
+        self._tail = cache(lambda side: _Tail(self, side))
 
     def _cgf(self, s: Complex, side: int) -> Complex:
         values, weights = _pair_nodes(self.kernel, self.q, side)
@@ -188,6 +188,3 @@ class FiniteSampleDistribution(Distribution):
         coarse = abs(terms[:, ::2].sum(axis=1) - terms[:, 1::2].sum(axis=1)) * step
         error = np.exp(size.min(axis=1)) + 1e-12 * largest + coarse**2 / largest
         return tail, density, error
-
-    def _tail(self, side: int, z: Floats) -> tuple[Floats, Floats]:
-        return self._side(side)(z)
