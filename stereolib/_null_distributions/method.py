@@ -7,7 +7,6 @@ from .._kernels.base import signed_log
 from .._kernels.gegenbauer import angle_nodes, angle_quadrature
 from .._sums.table import tabulate
 from .._sums.terms import centred_psi, is_tabulated
-from .._support.arguments import choice
 from . import MAX_N, MAX_Q, Distribution, null_distribution
 from .series import null_series
 
@@ -51,7 +50,6 @@ def choose(
     method: str, kernel: Kernel, n: int, q: int
 ) -> tuple[str, Distribution | None]:
     """The method to use and its null distribution, which is None for Monte Carlo."""
-    choice("method", method, METHODS)
     if method == "auto":
         if is_untruncated(kernel):
             accurate = FINITE_FROM <= n <= MAX_N and q <= MAX_Q
