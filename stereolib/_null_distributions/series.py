@@ -71,11 +71,7 @@ class Series:
     def _sorted(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The terms by falling |w|, and the Taylor coefficients of each suffix."""
         order = np.argsort(-np.abs(self.weights))
-        w, v, u = (
-            self.weights[order],
-            self.central[order],
-            self.noncentral[order],
-        )
+        w, v, u = self.weights[order], self.central[order], self.noncentral[order]
         powers = np.vander(w, ORDERS, increasing=True)
         terms = powers * (v[:, None] / np.arange(2, ORDERS + 2) + u[:, None])
         suffixes = np.vstack([np.cumsum(terms[::-1], axis=0)[::-1], np.zeros(ORDERS)])
