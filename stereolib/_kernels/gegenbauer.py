@@ -71,13 +71,13 @@ def mean_cotangent(q: int) -> float:
     return 2 * m**2 * central**2 / ((2 * m - 1) * 16**m) * math.pi
 
 
-def angle_quadrature(q: int, step: float = 0.02) -> tuple[Floats, Floats]:
+def angle_quadrature(q: int) -> tuple[Floats, Floats]:
     """Nodes θ and log-weights for a mean over the angle between uniform points.
 
     The trapezoid rule in y = log cot(θ/2), whose density is proportional to sech^q y,
     resolves a peak of any width at 0 or π.
     """
-    step /= max(1.0, math.sqrt(q) / 8)
+    step = 0.02 / max(1.0, math.sqrt(q) / 8)
     y = np.arange(-round(30 / step), round(30 / step) + 1) * step
     log_weights = -q * np.log1p(2 * np.sinh(y / 2) ** 2)
     return 2 * np.arctan(np.exp(-y)), log_weights - special.logsumexp(log_weights)
