@@ -133,6 +133,14 @@ def test_row_names_before_a_last_column_of_text_get_a_caution():
         assert right.columns == (2,) and not right.notes
 
 
+def test_that_caution_is_given_once_though_two_sets_of_coordinates_are_tried():
+    lon = TURNS * 360
+    rows = enumerate(np.c_[lon, LAT, sl.from_lonlat(lon, LAT)], 1)
+    text = "".join(f"\n{i},{','.join(map(str, row))},ok" for i, row in rows)
+    notes = sl.read_catalogue(io.StringIO("id,lon,lat,x,y,z" + text)).notes
+    assert sum("may be a row name" in note for note in notes) == 1
+
+
 @pytest.mark.parametrize(
     "options", ["--strike u --dip v", "--lon u --lat v", "--azimuth 4 --colat 5"]
 )

@@ -117,7 +117,8 @@ def only_layout(table: Table, request: Request) -> Layout:
         wider = (*first.columns, fourth[0])  # unless w is a weight
         if fourth[0] in table.numeric and are_unit(table.sample_numbers(wider)):
             return replace(first, columns=wider)
-    top = replace(table, rows=lambda: iter(table.top), batches=None)
+    # The first rows, to be read on trial. Their notes must not join the table's own.
+    top = replace(table, rows=lambda: iter(table.top), batches=None, notes=[])
     few = len(layouts) < MAX_ALIKE**2  # more would take too long to compare
     twins = [other for other in others if few and _agree(top, first, other)]
     if all(x in twins or (x.guessed and x.roles in WEAK) for x in others):
