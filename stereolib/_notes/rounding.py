@@ -23,6 +23,7 @@ def rounding(case: Case) -> Iterator[str]:
     x, y = case.given, case.null.second
     n, grid, unlike, advice = x.n, _grid(x.x, heaps=not y), "", JITTER
     if y:
+        y = y.aligned_with(x)
         other = _grid(y.x)
         if other > grid:  # let x be the sample with the coarser grid
             x, y, grid, other = y, x, other, grid

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import stereolib as sl
@@ -26,6 +27,14 @@ def test_a_grid_in_one_sample_or_two(notes, q, step):
     assert "of y seem rounded" in notes(x, rounded(y, step))[KIND]
     assert "of y are not" in notes(rounded(x, step), rounded(y, step / 2))[KIND]
     assert "offset" in notes(rounded(x, step), rounded(y, step, step / 2))[KIND]
+
+
+def test_a_shared_grid_is_seen_whatever_the_order_of_named_columns(notes):
+    x, y = (
+        pd.DataFrame(rounded(each, 10), columns=["x", "y", "z"])
+        for each in uniform(300, 2, size=2, rng=1)
+    )
+    assert KIND not in notes(x, y[["z", "x", "y"]])
 
 
 def test_a_cluster_in_three_cells(notes):
