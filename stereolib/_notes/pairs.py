@@ -8,6 +8,7 @@ from scipy import sparse, special
 
 from .._inference.hypothesis import bounded_like
 from .._points.close_pairs import ClosePairs
+from .._support.messages import sentence
 from .._support.types import Integers
 from .case import Case, Closest
 
@@ -75,10 +76,10 @@ def _measured(closest: Closest, count: int, how: str) -> str:
     """The first `count` pairs, in a sentence."""
     run, pairs = closest
     rows, expected = pairs.rows[:count], pairs.expected[count - 1]
-    number = f"{count:,} pairs are" if count > 1 else "One pair is"
+    number = f"{count:,} pairs are" if count > 1 else "one pair is"
     chance = f"{expected:.2g}" if expected > 1e-6 else "under 1e-06"
     return (
-        f"{number if pairs.complete else f'At least {number}'} within "
+        f"{sentence(number) if pairs.complete else f'At least {number}'} within "
         f"{math.degrees(pairs.gaps[count - 1]):.2g}° of {how}, where the density of "
         f"the points would give {chance if expected < 10 else round(expected)} such "
         f"pairs: {run.points.name_pooled(rows[np.argsort(rows[:, 0])])}."

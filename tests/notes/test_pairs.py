@@ -12,7 +12,7 @@ from stereolib._inference.result import Result
 from stereolib._inference.uniformity import KernelTest
 from stereolib._notes import case
 from stereolib._notes.case import Case, Run
-from stereolib._notes.pairs import _all_but_first, _too_many, close_pairs
+from stereolib._notes.pairs import _all_but_first, _measured, _too_many, close_pairs
 from stereolib._points.close_pairs import ClosePairs, Spacing, closest_pairs
 from stereolib._points.points import Points
 from stereolib.sample import uad, uniform, von_mises_fisher
@@ -139,6 +139,12 @@ def test_a_slow_test_is_not_run_again_nor_every_pair_sought(notes, nudged):
     x = nudged(np.tile(uniform(20_000, 2, rng=1), (2, 1)), 1e-8)
     note = notes(x, kernel=DEFAULT, method="finite-n")["close-pairs"]
     assert note.startswith("At least") and "gives p" not in note
+
+
+def test_one_pair_from_a_search_that_was_cut_short():
+    run = Run(KernelTest(DEFAULT), Points(uniform(9, 2, rng=1)), None)
+    pairs = ClosePairs(np.array([[2, 5]]), np.array([1e-8]), np.array([1e-9]), False)
+    assert _measured((run, pairs), 1, "each other").startswith("At least one pair is")
 
 
 @pytest.mark.parametrize("across", [False, True])
