@@ -11,7 +11,6 @@ from .._support.messages import warn
 from .._support.streams import stream
 from .._support.types import Floats
 from .cost import permutation_cost
-from .hypothesis import NullHypothesis
 from .permutation import Pool, difference
 from .pvalues import Outcome, count_at_least, from_count, from_tail
 
@@ -27,14 +26,6 @@ DOUBT = (
 EXACT = '`method="permutation"` is exact.'
 
 _NULL = "_null_distribution"  # the field of a `Result` that the plot draws
-
-
-def first_choice(
-    kernel: Kernel, n: int, m: int, q: int, n_resamples: int, null: NullHypothesis
-) -> str:
-    """The method that `auto` tries, before it has seen the points."""
-    slow = permutation_cost((kernel,), n, m, q, n_resamples, null) > QUICK
-    return "finite-n" if slow and min(n, m) >= MIN_POINTS else "monte-carlo"
 
 
 def compare(

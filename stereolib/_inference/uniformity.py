@@ -76,14 +76,16 @@ class KernelTest(Test):
         return run_together([self], points, n_resamples, rng)[0]
 
     def comparison_method(self, n: int, q: int, n_resamples: int) -> str:
-        """The method to try against a random catalogue or a second sample."""
+        """The method to try against other points, before they have been seen."""
         if self.method != "auto":
             return self.method
         m = super().random_catalogue_size(n, q, n_resamples)
         accurate = two_samples.may_be_accurate(self.kernel, n, m, q)
         if accurate and not self.null.two_samples:
             return "asymptotic"
-        return comparison.first_choice(self.kernel, n, m, q, n_resamples, self.null)
+        cost = permutation_cost(self.kernels, n, m, q, n_resamples, self.null)
+        large = cost > comparison.QUICK and min(n, m) >= comparison.MIN_POINTS
+        return "finite-n" if large else "monte-carlo"
 
     def random_catalogue_size(self, n: int, q: int, n_resamples: int) -> int:
         approximated = self.comparison_method(n, q, n_resamples) == "finite-n"
