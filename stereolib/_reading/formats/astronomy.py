@@ -157,8 +157,3 @@ def vo_tables(file: IO[bytes]) -> list[Entry]:
         tables = list(votable.parse(io.BytesIO(content), verify="ignore").iter_tables())
     load = partial(loaded, "VOTable", use_names_over_ids=True)
     return [(x.name or x.ID or "", partial(load, x.to_table)) for x in tables]
-
-
-def ascii_table(lines: list[str], name: str) -> Table:
-    reader = optional_import("astropy.io.ascii", f"Reading {name}")
-    return loaded(f"{name} table", reader.read, lines, format=name.lower(), guess=False)

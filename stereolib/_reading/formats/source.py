@@ -116,7 +116,7 @@ def _zip_tables(file: IO[bytes], request: Request) -> tuple[list[Entry], bool]:
 def _declared_table(text: Text, name: str, request: Request) -> Table:
     """A table in one of astropy's text formats. Without astropy, it may do as text."""
     try:
-        optional_import("astropy.io.ascii", f"Reading {name}")
+        reader = optional_import("astropy.io.ascii", f"Reading {name}")
     except ImportError as error:
         if name != "ECSV" and not request.names_columns:
             raise
@@ -127,7 +127,8 @@ def _declared_table(text: Text, name: str, request: Request) -> Table:
             raise error from None
         table.notes.append(f"Read as plain text, with no declared units. {error}")
         return table
-    return astronomy.ascii_table([line for _, line in text.lines()], name)
+    read = partial(reader.read, format=name.lower(), guess=False)
+    return astronomy.loaded(f"{name} table", read, [line for _, line in text.lines()])
 
 
 def _parquet_table(file: IO[bytes]) -> Table:
