@@ -241,7 +241,7 @@ def spike_at_a_pole(rng: Rng) -> Sequence[Any]:
 
 def near_copies(rng: Rng) -> Sequence[Any]:
     """Only the notes that quote the p-value of the object listed once."""
-    n, q, copies = pick(rng, 300, 500, 1000), pick(rng, 2, 2, 3), rng.integers(5, 21)
+    n, q, copies = pick(rng, 100, 300, 1000), pick(rng, 2, 2, 3), rng.integers(5, 21)
     x = uniform(n, q, rng=rng)
     noise = pick(rng, 1e-7, 1e-5) * rng.normal(size=(copies, q + 1))
     notes = run(rng, sl.Stereographic(), np.vstack([x, unit(x[0] + noise)]))
@@ -253,7 +253,8 @@ def misquoted(rng: Rng) -> Sequence[Any]:
     """Only the notes that quote a p-value other than that of each object once."""
     n, q = pick(rng, 60, 150, 1000, 5000), pick(rng, 2, 2, 3)
     x, seed = uniform(n, q, rng=rng), int(rng.integers(2**32))
-    rows = np.repeat(range(pick(rng, 1, 1, 3)), pick(rng, 5, 10, 20, 40))
+    objects, copies = pick(rng, (1, 5), (1, 10), (1, 40), (3, 20), (40, 1), (50, 2))
+    rows = np.repeat(range(objects), copies)
     noise = 1e-6 * rng.normal(size=(len(rows), q + 1))
     listed, once = (
         sl.uniformity_test(z, n_resamples=199, rng=seed)

@@ -12,6 +12,7 @@ from .._inference.result import Result
 from .._notes.note import Note, kind_of
 from .._reading import Catalogue
 from .._sums.running_time import LongRunWarning
+from .._support.messages import percent
 
 NO_VERDICT = "No verdict: there are too few resamples."
 
@@ -110,7 +111,8 @@ def meaning(result: Result, null: NullHypothesis) -> str:
     if p > LEVEL and _too_few_resamples(result):
         return NO_VERDICT
     if p > LEVEL:
-        return f"No evidence {claim}: {p:.0%} of {samples} give a statistic as large."
+        share = f"{percent(p)} of {samples}"
+        return f"No evidence {claim}: {share} give a statistic as large."
     to_two_digits = float(f"{1 / p:.2g}")
     odds = f"{to_two_digits:,.0f}" if p > 1e-6 else "a million"
     about = "fewer than" if result.at_floor or p <= 1e-6 else "about"

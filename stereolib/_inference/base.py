@@ -183,9 +183,9 @@ def _without_repeats(points: Points, ties: str, kernel: Kernel) -> Points:
     if not may_drop(len(pairs), points.n, ties):
         why = ", and dropping so many would hide clustering" if ties == "auto" else ""
         raise ValueError(
-            f"{found}{why}. Use `jitter` if the points are rounded angles, a bounded "
-            f'kernel such as {bounded} to keep every row, or `ties="drop"` if '
-            "the repeats are duplicate records."
+            f"{found}{why}. Use a bounded kernel such as {bounded} to keep every row, "
+            "as for pixels; `jitter` if the points were given as rounded angles; or "
+            '`ties="drop"` if the repeats are duplicate records.'
         )
     if ties == "auto":
         warn(f"{found}, so one of each was kept.", TiesWarning)

@@ -109,8 +109,8 @@ class NullHypothesis:
             raise ValueError(
                 f"The two samples share points: {points.name_pooled(pairs)}. The "
                 "kernel is infinite there. Remove them if they are the same records. "
-                "If they are rounded angles, use `jitter`; or use a bounded kernel "
-                f"such as {bounded_like(kernels[0])}."
+                f"Otherwise use a bounded kernel such as {bounded_like(kernels[0])}, "
+                "or `jitter` if the points were given as rounded angles."
             )
         at_pi = any(kernel.infinite_at_pi for kernel in kernels)
         if at_pi and not self.axial and (pairs := points.shared(axial=True)).size:

@@ -69,7 +69,11 @@ def _too_many(pairs: ClosePairs) -> int:
         return 0
     # The tails can underflow to 0, so rank the counts by Poisson's likelihood ratio.
     evidence = special.kl_div(counts, means)
-    return int(counts[rare][evidence[rare].argmax()])
+    best = counts[rare][evidence[rare].argmax()] - 1
+    # The evidence peaks before the widest pairs of copies. So go on to twice the gap,
+    # as long as chance would add less than one pair.
+    near = pairs.gaps <= 2 * pairs.gaps[best]
+    return int(np.sum(near & (pairs.expected < pairs.expected[best] + 1)))
 
 
 def _measured(closest: Closest, count: int, how: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from .._points.coordinates import GALACTIC_POLE
+from .._support.messages import percent
 from .._support.streams import subsample
 from .._support.types import Floats
 from .case import Case
@@ -31,7 +32,7 @@ def empty_region(case: Case) -> Iterator[str]:
     whole, way_out = "sphere", "give the `exposure`, known from how you observed"
     if q == 1:
         whole, way_out = "circle", "compare with even draws from the observed arc"
-    causes = f"that is a finding if it could be observed, and if not, {way_out}"
+    causes = f"that is a finding if points could be observed there; if not, {way_out}"
     axes = "; if the points are axes, use `axial=True`"
     if fact := _one_side(x):
         yield f"{fact}: {causes}{axes}."
@@ -39,7 +40,8 @@ def empty_region(case: Case) -> Iterator[str]:
         share, where = max(gaps)
         if share > NEARLY_HALF and np.linalg.norm(x.mean(axis=0)) > NEARLY_HALF:
             causes += axes
-        yield f"No point lies {where}, which is {share:.0%} of the {whole}: {causes}."
+        size = f"{percent(share)} of the {whole}"
+        yield f"No point lies {where}, which is {size}: {causes}."
 
 
 def _one_side(x: Floats) -> str | None:
@@ -82,7 +84,7 @@ def _gaps(x: Floats, frame: str | None) -> Iterator[tuple[float, str]]:
         return
     if gap := _widest_band(x[:, 2]):
         share, low, high = gap
-        band, caps = f"between latitudes {low:.1f}° and {high:.1f}°", _caps(x[:, 2])
+        band, caps = f"between latitudes {low:z.1f}° and {high:z.1f}°", _caps(x[:, 2])
         # A gap that reaches a pole is a cap, unless a point lies on that pole.
         yield caps if caps[0] > share - 1e-9 else (share, band)
     if frame in (None, "equatorial") and (gap := _widest_band(x @ GALACTIC_POLE)):
@@ -98,7 +100,7 @@ def _caps(heights: Floats) -> tuple[float, str]:
     for side, sign, edge in [("below", 1, heights.min()), ("above", -1, heights.max())]:
         share, latitude = (1 + sign * edge) / 2, np.degrees(np.arcsin(edge.clip(-1, 1)))
         if (1 - share) ** len(heights) < 0.01:
-            caps[f"{side} latitude {latitude:.1f}°"] = share
+            caps[f"{side} latitude {latitude:z.1f}°"] = share
     return sum(caps.values()), " or ".join(caps)
 
 

@@ -25,10 +25,10 @@ def repeats(case: Case) -> Iterator[str]:
         elif unbounded and sample.repeats.size and (excess or not _rounded(sample)):
             yield (
                 f"{_fact(sample, excess)} An unbounded kernel keeps one row of each "
-                "point, which is right if the others are copies. If the coordinates "
-                "are pixels or are quantised, the grid can hide a pattern from it: use "
-                f"{bounded_like(unbounded[0].kernels[0])}. If the rows are a real "
-                "cluster, the test did not see it."
+                "point, which is right if the others are copies or a code. If the "
+                "coordinates are pixels or are quantised, the grid can hide a pattern "
+                f"from that kernel: use {bounded_like(unbounded[0].kernels[0])}. If "
+                "the rows are a real cluster, the test did not see it."
             )
         start += sample.n
 
@@ -62,8 +62,8 @@ def _fact(sample: Points, excess: Excess | None) -> str:
         count, first = excess.counts[0], excess.rows[:1, 0]
         return (
             f"{count:,} of {sample.n:,} rows are {_value(sample.x[first[0]])}, the "
-            f"first being {sample.name_rows(first)}. The points around suggest about "
-            f"{count - len(excess.rows):,}."
+            f"first being {sample.name_rows(first)}. The density of the nearby points "
+            f"would put about {count - len(excess.rows):,} there."
         )
     how = ""
     if excess and excess.times:
@@ -87,8 +87,9 @@ def _value(x: Floats) -> str:
 
 
 def _causes(excess: Excess, without: str) -> str:
-    code = "a code for a missing value, or " if len(excess.counts) == 1 else ""
+    code = "If that is a code for a missing value, remove them all. "
     return (
-        f"If they are {code}copies, remove the {len(excess.rows):,} extra{without}; if "
-        "they are separate observations, rounded or not, they belong in the test."
+        f"{code if len(excess.counts) == 1 else ''}If they are copies, remove the "
+        f"{len(excess.rows):,} extra{without}; if they are separate observations, "
+        "rounded or not, they belong in the test."
     )

@@ -40,7 +40,8 @@ def second_look(case: Case) -> Iterator[str]:
     findings = " and ".join(_finding(case, kernel) for kernel in found)
     text = f"A second look finds {what} {findings}."
     if omitted := sum(x.n for x in case.samples) - sum(x.n for x in case.moments):
-        text += f" It leaves out {omitted:,} of the rows, as repeats."
+        text += f" It leaves out {omitted:,} of the rows, as repeats, so a test of "
+        text += "every row can give another p-value."
     caveat = (
         " If the points are independent, that is evidence which your test missed: "
         "report it as a second look, and not as the test that you chose."

@@ -9,6 +9,7 @@ from scipy import special
 from .._inference.comparison import MAX_RATIO
 from .._inference.pvalues import STRONG
 from .._inference.result import Result
+from .._support.messages import percent
 from .case import Case
 from .note import Note
 from .second_look import look_in_words
@@ -105,7 +106,7 @@ def _one_pair(case: Case) -> str | None:
             cap = special.betainc(q / 2, q / 2, math.sin(pairs.gaps[0] / 2) ** 2)
             expected = math.comb(run.points.n, 2) * cap * (1 + case.null.axial)
         chance = -math.expm1(-expected)  # of one such pair, or more
-        share = f"{chance:.0%}" if chance >= 0.01 else "under 1%"
+        share = percent(chance)
         looks = [k for k, p in case.looks.items() if p <= case.level]
         return (
             f"One pair tips the verdict: {run.points.name_pooled(pairs.rows[:1])}, "

@@ -23,6 +23,9 @@ MOST_PAIRS = 500  # chance pairs that are sought, whose count is then good to 5%
 #: The estimate of the dimension varies by 4% or more. On S² and S³, where the points
 #: usually fill the sphere, it is believed only under this share of q.
 CLEARLY_FEWER = 0.8
+#: Four times as many pairs have at most 16 times the squared chord, even on a circle.
+#: A jump of this many times shows that the closer pairs are copies.
+JUMP = 1000
 #: A k-d tree is slow in more dimensions than this, so it searches a projection.
 PROJECTED = 8
 #: The search goes through `CHUNK` points at a time, and stops at `ENOUGH` pairs.
@@ -48,6 +51,9 @@ class Spacing(NamedTuple):
         squares = np.sort(2 + 2 * cosines if opposite else 2 - 2 * cosines).clip(1e-14)
         # Take a pair for each point. Even a doubled list would fill only half of them.
         rank = min(len(some), len(squares) // 2)
+        # Many copies can fill more. Go past pairs that are far closer than the next.
+        while 16 * rank < len(squares) and squares[4 * rank] > JUMP * squares[rank]:
+            rank *= 4
         q, growth = x.shape[1] - 1, squares[: 4 * rank + 1][-1] / squares[rank]
         if growth > 1:  # four times the pairs lie within 4^(1/q) times the radius
             filled = max(1, 2 * math.log(4) / math.log(growth))

@@ -102,6 +102,8 @@ class Points:
 
     def given(self, rows: Integers) -> Integers:
         """Rows of `x`, as the caller numbered them."""
+        if not self.dropped:  # which spares two arrays of n integers
+            return rows
         return np.delete(np.arange(self.n + len(self.dropped)), self.dropped)[rows]
 
     def without(self, rows: Iterable[int]) -> "Points":

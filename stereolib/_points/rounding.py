@@ -33,6 +33,9 @@ MANY_VALUES = 400  # more distinct values than any of `_SECTORS` could give
 #: Values mark sectors if chance would fit them so well this seldom. Hundreds of sizes
 #: are tried, and at this bound under 2% of samples of four whole degrees fit one.
 RARE_FIT = 6e-4
+#: Where one step is so many times the other, full cells side by side show no cluster.
+#: They are a ring of pixels, whose uneven latitudes were written to many decimals.
+UNEQUAL = 100
 EXACT = 1e-4  # a value this share of a step from a grid is on it
 
 
@@ -189,6 +192,8 @@ def explains_repeats(
     n = len(lon)
     uniform = n * (n - 1) / 2 * np.radians(steps[0]) * np.radians(steps[1]) / 16
     local = _neighbouring_pairs(lon, lat, steps) / 8  # the ties of a flat density
+    if max(steps) > UNEQUAL * min(steps):
+        local = 0
     # A cluster is denser at its peak than around it, so its excess is counted twice.
     expected = max(uniform, 2 * local - uniform)
     if local > max(10, 10 * uniform):  # a cluster that may be only a few cells wide

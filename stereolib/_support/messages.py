@@ -48,3 +48,10 @@ def optional_import(module: str, purpose: str) -> Any:
     except ImportError:
         package = module.partition(".")[0].replace("_", "-")
         raise ImportError(f"{purpose} needs {package}: pip install {package}") from None
+
+
+def percent(share: float) -> str:
+    """A share or a chance, never rounded to 0% or 100%."""
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}"

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -38,7 +39,7 @@ def test_plain_report(run, x):
     result = sl.uniformity_test(x)
     assert (code, err) == (0, "")
     assert "Read 200 rows: Cartesian coordinates in column 1 ('x')" in out
-    assert str(result) in out
+    assert str(replace(result, notes=())) in out  # a note respells its options
     assert f"No evidence against uniformity: {result.pvalue:.0%}" in out
 
 
@@ -202,7 +203,7 @@ def test_a_new_kernel_reaches_the_command_line_by_its_signature(run, x, monkeypa
 
     monkeypatch.setitem(choices.CHOICES, "third", third)
     out = run(x, "--kernel", "third", "--size", "2")[1]
-    assert str(sl.uniformity_test(x, sl.Sobolev([0, 0, 2]))) in out
+    assert str(replace(sl.uniformity_test(x, sl.Sobolev([0, 0, 2])), notes=())) in out
     assert "--size belongs to --kernel third" in run(x, "--size", "2")[2]
 
 

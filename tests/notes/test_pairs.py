@@ -224,3 +224,14 @@ def test_a_catalogue_that_is_drawn_here_is_not_searched(nudged):
     points = Points(x.x, second=Points(np.vstack([y, nudged(y[:1], 1e-8)])))
     run = Run(test, points, replace(test.run(points, 19, 1), pvalue=0.01))
     assert not list(close_pairs(Case(x, "auto", [run])))
+
+
+@pytest.mark.parametrize(("objects", "copies"), [(1, 20), (5, 8), (100, 2)])
+def test_many_copies_in_a_small_sample_are_all_counted(notes, objects, copies):
+    rng, pairs = np.random.default_rng(1), objects * copies * (copies + 1) // 2
+    for x in uniform(100, 2, size=5, rng=rng):
+        y = np.repeat(x[:objects], copies, axis=0)
+        y += 1e-5 * rng.normal(size=y.shape)
+        note = notes(np.vstack([x, y]), kernel=DEFAULT)["close-pairs"]
+        assert note.startswith(f"{pairs} pairs")
+        assert f"p = {sl.uniformity_test(x).pvalue:.2g};" in note

@@ -124,3 +124,13 @@ def test_rounding_is_seldom_blamed_on_duplicates(kappa, step):
 def test_duplicates_are_not_blamed_on_rounding(n, step, duplicates):
     x = sl.sample.uniform(n, 2, rng=1)
     assert explained(x, step) and not explained(x, step, duplicates)
+
+
+def test_rings_of_pixels_are_not_taken_for_rounding():
+    """A grid in sin(latitude), to three decimals, has steps of 18° and 0.001°."""
+    rng = np.random.default_rng(1)
+    lon = 18.0 * rng.integers(20, size=400)
+    lat = np.degrees(np.arcsin(rng.integers(10, size=400) / 5 - 0.9)).round(3)
+    table = np.rec.fromarrays([lon, lat], names="lon,lat")
+    with pytest.raises(ValueError, match="bounded kernel, without jitter"):
+        sl.read_directions(table, jitter=True, rng=1)
