@@ -101,7 +101,7 @@ def test_a_trial_of_uad_prints_table_1_above_the_papers(tmp_path, capsys):
     text = " ".join(out.split())
     assert float(re.search(r"112 gaps from the paper is (\S+) standard", text)[1]) > 7
     assert "50.0% against 0.8% (test: a = 0; q = 3, theta_deg = 45)" in text
-    assert "above 3.5 in" in text
+    assert "would exceed 3.5 with" in text
 
 
 @pytest.mark.slow

@@ -202,7 +202,9 @@ def untidy(rng, rows, sep):
 
 
 @pytest.mark.slow
-def test_quick_and_careful_agree_on_untidy_text(both_ways):
+def test_quick_and_careful_agree_on_untidy_text(both_ways, advice):
+    # One odd cell may hold a comma, or a letter of the other coordinate.
+    advice.other_fault = "has a comma|swapped"
     answers = 0
     for seed in range(400):
         rng = random.Random(seed)

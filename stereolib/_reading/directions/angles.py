@@ -52,7 +52,8 @@ def _refuse_letters(values: Values) -> None:
         cause = "compass letters are not read here. Give the angle its sign alone."
         values.refuse(values.marked(1, "neswq"), 1, cause)
     else:
-        cause = f"by its letter, the columns look swapped. Try {_swapped(values)}."
+        cause = "by its letter, the columns look swapped. If they are not, correct "
+        cause += f"this cell. If they are, use {_swapped(values)}."
         values.refuse(values.marked(0, "ns"), 0, cause)
         values.refuse(values.marked(1, "ewq"), 1, cause)
 
