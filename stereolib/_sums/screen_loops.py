@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 
 from .._support.jit import jit
+from .._support.simd import prefer_wide_vectors
 from .._support.types import Floats
 
 #: At most so many terms are added in single precision, before their sum joins a total
 #: in double precision. Fewer would be slower, and more would widen the error bound.
 RUN = 256
-#: A run's length is a multiple of this, so that vector instructions do all of it.
+#: A run is padded to a multiple of this, so that vector instructions do all of it.
 ALIGN = 32
 
 #: The compiler may add in any order, fuse a product with a sum, and refine the
@@ -31,30 +32,35 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
     `axes` is (0, ..., p - 1). The compiler knows a tuple's length, and so can unroll
     the loop over the coordinates.
     """
+    prefer_wide_vectors()
     samples, n, _ = x.shape
     p, one = len(axes), np.float32(1)
-    end = (n + ALIGN - 1) // ALIGN * ALIGN
-    columns, point = np.zeros((p, end), np.float32), np.zeros(p, np.float32)
+    run, point = np.zeros((p, RUN), np.float32), np.zeros(p, np.float32)
+    cosines = np.zeros(RUN, np.float32)
     for sample in range(samples):
-        for i in range(n):
-            for k in range(p):
-                columns[k, i] = x[sample, i, k]
         even = odd = cubes = 0.0
         blanks = 0
-        for i in range(n):
-            # Take point i out, and leave zeros. The later points are then the only
-            # ones left, so the runs can start before i, at a multiple of ALIGN.
-            for k in range(p):
-                point[k], columns[k, i] = columns[k, i], 0
-            first = i // ALIGN * ALIGN
-            blanks += (i + 1 - first) + (end - n)
-            for start in range(first, end, RUN):
-                run_even = run_odd = run_cubes = np.float32(0)
-                # An unsigned index needs no test for a negative one.
-                for j in range(np.uintp(start), np.uintp(min(start + RUN, end))):
-                    c = point[0] * columns[0, j]
+        # A run holds up to RUN points, from `start` on, and zeros after them. Point i
+        # is paired with the points that the run holds so far, and then joins the run if
+        # there is room. So each pair is met once, and the run stays in the cache.
+        for start in range(0, n, RUN):
+            run[:] = 0
+            for i in range(start, n):
+                for k in range(p):
+                    point[k] = x[sample, i, k]
+                count = min(i - start, RUN)
+                length = (count + ALIGN - 1) // ALIGN * ALIGN
+                blanks += length - count
+                # Two short loops are quicker than one long one, in which the processor
+                # would wait for each cosine before it could start on the root.
+                for j in range(length):
+                    c = point[0] * run[0, j]
                     for k in range(1, p):
-                        c += point[k] * columns[k, j]
+                        c += point[k] * run[k, j]
+                    cosines[j] = c
+                run_even = run_odd = run_cubes = np.float32(0)
+                for j in range(length):
+                    c = cosines[j]
                     s = one / np.sqrt(one - c * c)
                     run_even += s
                     run_odd += c * s
@@ -62,8 +68,11 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
                 even, odd = even + np.float64(run_even), odd + np.float64(run_odd)
                 # The test also fails for NaN, which comes of 1 - c² rounded below 0.
                 cubes += np.float64(run_cubes) if run_cubes < limit else np.inf
-            if cubes == np.inf:
-                break
-        else:
+                if cubes == np.inf:
+                    break  # and every later run ends here too, at its first point
+                if count < RUN:
+                    for k in range(p):
+                        run[k, count] = point[k]
+        if cubes < np.inf:
             out[sample, 0], out[sample, 1] = even, odd
             out[sample, 2], out[sample, 3] = cubes, blanks

@@ -335,6 +335,20 @@ def exp(a: Any) -> Any:
     return where_less(a, -708.0, 0.0, series * _low_bits_as_exponent(biased))
 
 
+def prefer_wide_vectors() -> None:
+    """Let LLVM use 512-bit vectors, if there are any, in the caller's plain loops."""
+
+
+extending.type_callable(prefer_wide_vectors)(lambda _: lambda: types.none)
+
+
+@extending.lower_builtin(prefer_wide_vectors)
+def _set_vector_width(context: Any, builder: Any, *_: Any) -> Any:
+    # The attributes are a set, whose own `add` refuses any that llvmlite does not list.
+    set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+    return context.get_dummy_value()
+
+
 @jit
 def _to_cache_line(array: Any) -> Any:
     """How many elements come before the first that starts one."""

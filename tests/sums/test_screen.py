@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+import re
 from functools import partial
 
 import numpy as np
@@ -120,6 +121,28 @@ print(json.dumps([each.tolist() for each in found]))
 """
     found = json.loads(python(code, tmp_path, NUMBA_CPU_NAME="generic"))
     assert_bounds_each_pair(*map(np.array, found))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="x86 targets")
+def test_intels_avx512_gets_vectors_of_full_width(python, tmp_path):
+    """The loop is only compiled, so the processor at hand need not have AVX-512."""
+    code = """
+from stereolib._sums.screen_loops import single_sums
+single_sums.compile("(f8[:, :, ::1], UniTuple(i8, 4), f8, f8[:, ::1])")
+print(*single_sums.inspect_asm().values())
+"""
+    target = {"NUMBA_CPU_NAME": "skylake-avx512", "NUMBA_CPU_FEATURES": "+avx512f"}
+    assembly = python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path), **target)
+    assert re.search(r"vrsqrt14ps\s+%zmm", assembly)
+
+
+@pytest.mark.parametrize("n", [2, 31, 32, 33, 255, 256, 257, 512, 513, 600])
+def test_every_pair_is_summed_once_wherever_a_run_ends(n):
+    """A pair adds at least 4/n to the value for a = 1, so a lost one would show."""
+    x = sl.sample.uniform(n, 5, size=3, rng=7)
+    values, bound = screen.bounded_sums(x, np.array([1.0]))
+    assert np.abs(values - in_double(x, KERNELS[-1:])).max() < min(2 / n, *bound)
 
 
 def test_few_samples_of_the_papers_design_are_summed_twice(summed_in_double):
