@@ -11,6 +11,7 @@ from .. import experiments
 from .._support.arguments import integer
 from .._support.messages import optional_import
 from .._support.threads import using_threads
+from ..experiments import _gaps
 from ..experiments.designs import DESIGNS, FULL_SIZE, SEED
 from .report import note
 
@@ -114,8 +115,6 @@ def _reproduce(options: argparse.Namespace, client: Any) -> int:
 
 def _show(name: str, out: Path, seed: int) -> None:
     """Table 1 with its largest gap from the paper, or the figures' from the book."""
-    from ..experiments import _gaps  # here, since scipy.stats is slow to import
-
     run = _gaps.read_run(name, out)
     if name == "uad":
         paper = _gaps.paper_run()

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from scipy.stats import fisher_exact, norm
+import numpy as np
+from scipy.special import gammaln, ndtri  # ndtri is the normal quantile function
 
 from .._support.style import LABELS
 from ..simulate import Rate
@@ -14,6 +15,8 @@ SHARED_SEED = (
     "This run has the book's seed, so it can share samples with the stored run, which "
     "shrinks the gaps. For an independent run, choose another `--seed`."
 )
+#: How the book writes the factors whose columns, in a result file, have other names.
+_SYMBOLS = {"theta_deg": "θ = {}°", "ell": "ℓ = {}", "tau": "τ = {}"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +29,7 @@ class Estimate(Rate):
         """Of the estimate, if the true rejection rate is `rate`."""
         # An error in the critical value changes the size, and so the power. The slope
         # of power against size is taken from a normal statistic with a shifted mean.
-        slope = math.exp((norm.ppf(LEVEL) ** 2 - norm.ppf(rate) ** 2) / 2)
+        slope = math.exp((ndtri(LEVEL) ** 2 - ndtri(rate) ** 2) / 2)
         of_size = LEVEL * (1 - LEVEL) / self.calibration
         return rate * (1 - rate) / self.replicates + slope**2 * of_size
 
@@ -58,6 +61,24 @@ def paper_run() -> Run:
     }
 
 
+def fisher_pvalue(first: Rate, second: Rate) -> float:
+    """The two-sided p-value of Fisher's exact test that two rates are equal.
+
+    Let the runs have m and n replicates, and r rejections in all. If the rates are
+    equal, the first run has k of the r with a probability proportional to
+    1 / (k! (m - k)! (r - k)! (n - r + k)!). The p-value is the probability of all the
+    k that are no more likely than the observed one.
+
+    `scipy.stats.fisher_exact` agrees, but takes seconds for a figure's 2,340 rates.
+    """
+    m, n, r = first.replicates, second.replicates, first.rejections + second.rejections
+    k = np.arange(max(0, r - n), min(r, m) + 1)
+    log_weights = -gammaln(np.array([k, m - k, r - k, n - r + k]) + 1).sum(axis=0)
+    weights = np.exp(log_weights - log_weights.max())
+    observed = weights[first.rejections - k[0]] * (1 + 1e-7)  # so that ties count
+    return float(weights[weights <= observed].sum() / weights.sum())
+
+
 def gap(first: Estimate, second: Estimate) -> float:
     """The difference between two independent estimates, in standard errors.
 
@@ -65,8 +86,7 @@ def gap(first: Estimate, second: Estimate) -> float:
     as the number of standard errors that would earn it, up to 37. That test knows only
     the binomial error, so the number is then scaled to the whole error.
     """
-    counts = [[x.rejections, x.replicates - x.rejections] for x in (first, second)]
-    z = abs(norm.isf(max(fisher_exact(counts).pvalue, 1e-300) / 2))
+    z = abs(ndtri(max(fisher_pvalue(first, second), 1e-300) / 2))
     replicates = first.replicates + second.replicates
     rate = (first.rejections + second.rejections + 1) / (replicates + 2)
     binomial = rate * (1 - rate) * (1 / first.replicates + 1 / second.replicates)
@@ -77,12 +97,15 @@ def largest_gap(experiment: str, run: Run, other: Run, name: str) -> str:
     """Two sentences on the rates that both runs have. `name` is that of `other`."""
     gaps = {key: gap(run[key], other[key]) for key in run if key in other}
     *cell, test = key = max(gaps, key=gaps.__getitem__)
-    where = zip(DESIGNS[experiment].axes, cell, strict=True)
-    limit = norm.isf(0.05 / 2 / len(gaps))  # by Bonferroni's inequality
+    axes = zip(DESIGNS[experiment].axes, cell, strict=True)
+    where = ", ".join(
+        _SYMBOLS.get(axis, f"{axis} = {{}}").format(v) for axis, v in axes
+    )
+    limit = -ndtri(0.05 / 2 / len(gaps))  # by Bonferroni's inequality
     return (
         f"The largest of {len(gaps):,} gaps from {name} is {gaps[key]:.1f} standard "
         f"errors: {run[key].rate:.1%} against {other[key].rate:.1%} (test: "
-        f"{LABELS[test]}; {', '.join(f'{axis} = {value}' for axis, value in where)}). "
+        f"{LABELS[test]}; {where}). "
         "If the runs differed only by chance, the largest gap would exceed "
         f"{limit:.1f} with a probability of at most 5%."
     )

@@ -13,10 +13,27 @@ from scipy import stats
 
 from stereolib import experiments
 from stereolib._cli import main
-from stereolib.experiments._gaps import Estimate, gap, paper_run, read_run
+from stereolib.experiments._gaps import (
+    Estimate,
+    fisher_pvalue,
+    gap,
+    paper_run,
+    read_run,
+)
 from stereolib.experiments.store import book_folder
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
+
+
+@pytest.mark.parametrize(("m", "n"), [(1, 1), (7, 7), (5, 10_000), (10_000, 10_000)])
+def test_fishers_pvalue_is_scipys(m, n):
+    """Runs of one size give ties, since k and r - k rejections are equally likely."""
+    rng = np.random.default_rng(1)
+    for rate in np.repeat([0, 0.001, 0.05, 0.5, 0.97, 1], 10):
+        a, b = rng.binomial(m, rate), rng.binomial(n, rate * rng.choice([0.8, 1]))
+        expected = stats.fisher_exact([[a, m - a], [b, n - b]]).pvalue
+        found = fisher_pvalue(Estimate(a, m), Estimate(b, n))
+        assert found == pytest.approx(expected, rel=1e-8, abs=1e-300)
 
 
 def test_a_gap_between_large_counts_is_the_usual_one():
@@ -100,7 +117,7 @@ def test_a_trial_of_uad_prints_table_1_above_the_papers(tmp_path, capsys):
     }
     text = " ".join(out.split())
     assert float(re.search(r"112 gaps from the paper is (\S+) standard", text)[1]) > 7
-    assert "50.0% against 0.8% (test: a = 0; q = 3, theta_deg = 45)" in text
+    assert "50.0% against 0.8% (test: a = 0; q = 3, θ = 45°)" in text
     assert "would exceed 3.5 with" in text
 
 
@@ -117,9 +134,7 @@ def test_local_power_prints_its_largest_gap_and_the_chapter(tmp_path, capsys, se
     out = shown(capsys, "local-power", "--seed", seed, "--out", tmp_path)
     text = " ".join(out.split())
     assert "2,340 gaps from the stored run is 6.4 standard errors: 7.0% against" in text
-    assert (
-        "test: Bingham; q = 2, alternative = vmf, ell = 2, tau = 0.0, n = 500" in text
-    )
+    assert "test: Bingham; q = 2, alternative = vmf, ℓ = 2, τ = 0.0, n = 500" in text
     assert '"Run the experiments yourself"' in text and "Table 1" not in text
     assert ("share samples" in text) == (seed != 7)
     equal = "local-power: 2339 of 2340 counts equal the book's."
