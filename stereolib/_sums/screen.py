@@ -71,8 +71,8 @@ from .screen_loops import RUN, single_sums
 
 U = 2.0**-24
 
-#: Where screening saves time. With fewer points, or more coordinates, single precision
-#: is hardly quicker. The bound grows with n, so with more points too many samples are
+#: Where screening saves most. With fewer points, or more coordinates, single precision
+#: gains less. The bound grows with n, so with more points too many samples are
 #: summed twice. On S² the limit is lower, since the closest pairs are closer there.
 MIN_N, MAX_N, MAX_N_ON_S2, MAX_P = 100, 5000, 500, 6
 
