@@ -35,7 +35,9 @@ def respelled(message: str) -> str:
             return f"--{name}"
         return f"--{name} " + value.strip('"')
 
-    message = re.sub(r"`Stereographic\((\w+=\w+)\)`", r"`\1`", message)
+    message = re.sub(
+        r"`Stereographic\((\w+=\w+)\)`", r"`Stereographic()` `\1`", message
+    )
     return re.sub(r"`(\w+(?:\(\)|=[^`]+)?)`", option, message)
 
 
