@@ -21,6 +21,7 @@ import numpy as np
 import stereolib as sl
 from stereolib._sums.screen import bounded_sums
 from stereolib._sums.statistic import batch_statistics
+from stereolib._support.streams import block_sizes
 from stereolib._support.types import Floats
 
 from .nulls import row
@@ -37,11 +38,26 @@ def rounded(n: int, q: int, size: int, rng: int) -> Floats:
     return x / np.linalg.norm(x, axis=-1, keepdims=True)
 
 
+def close_pair(n: int, q: int, size: int, rng: int) -> Floats:
+    """The worst case: the loop gives each sample up at its very last pair."""
+    x = sl.sample.uniform(n, q, size=size, rng=rng)
+    x[:, -1] = x[:, -2] + 1e-4 * x[:, -1]
+    return x / np.linalg.norm(x, axis=-1, keepdims=True)
+
+
+def in_blocks(x: Floats, critical: Floats | None = None) -> Floats:
+    """The statistics, in the batches that `rejection_rates` would make."""
+    blocks = np.split(x, np.cumsum(block_sizes(*x.shape))[:-1])
+    find = partial(batch_statistics, uncentred=True, critical=critical)
+    return np.concatenate([find(block, tuple(THREE)) for block in blocks])
+
+
 SAMPLERS: dict[str, Callable[..., Floats]] = {
     "Uniform": sl.sample.uniform,
     "Rounded to three decimals": rounded,
     "One cluster, κ = 10": partial(sl.sample.von_mises_fisher, kappa=10),
     "One cluster, κ = 1000": partial(sl.sample.von_mises_fisher, kappa=1000),
+    "A close pair in the last rows": close_pair,
     "UAD at 1°": partial(sl.sample.uad, theta=math.radians(1)),
 }
 CASES = [("Uniform", q, n) for q in (2, 3, 5) for n in (100, 500)]
@@ -51,15 +67,14 @@ CASES += [(name, 3, 2500) for name in list(SAMPLERS)[1:]]
 
 def rules() -> bool:
     """The 5% tests with a = -1, 0 and 1 together, on one thread."""
-    print("| Samples | q | n | Median bound | Summed again | Ratio |")
+    print("| Samples | q | n | Median bound | Undecided | Ratio |")
     print("|:--|--:|--:|--:|--:|--:|")
     passed, a = True, np.array([kernel.a for kernel in THREE])
     for name, q, n in sorted(CASES, key=lambda case: (case[0] != "Uniform", *case)):
         x = SAMPLERS[name](n, q, size=max(40, 10**8 // n**2), rng=1)
         tests = [sl.simulate.KernelRule(kernel, n, q) for kernel in THREE]
         critical = np.array([test._threshold().uncentred for test in tests])
-        double = partial(batch_statistics, x, tuple(THREE), uncentred=True)
-        screened = partial(double, critical=critical)
+        double, screened = partial(in_blocks, x), partial(in_blocks, x, critical)
         passed &= np.array_equal(screened() > critical, double() > critical)
         values, bound = bounded_sums(x, a)
         again = 1 - np.mean(np.abs(values - critical).min(axis=1) > bound)

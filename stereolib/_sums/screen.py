@@ -96,8 +96,8 @@ def screening(exact: Plan, n: int, critical: Floats) -> Callable[[Floats], Float
     """What to call in place of an uncentred plan, for samples of n points.
 
     The function returned gives values on the same side of each `critical` value as the
-    plan's values. Their digits are not reliable. Where screening would not save time,
-    the plan itself is returned.
+    plan's values. Their digits are not reliable. It serves one batch of samples, which
+    it may get in parts. Where screening saves little, the plan itself is returned.
     """
     p = exact.q + 1
     a = np.array([kernel.a for kernel in exact.kernels if is_untruncated(kernel)])
@@ -108,10 +108,20 @@ def screening(exact: Plan, n: int, critical: Floats) -> Callable[[Floats], Float
     if others and not (all(k.last_degree for k in others) and exact.harmonics(n, p)):
         return exact  # the other kernels need every cosine in double precision anyway
     rest = plan(others, exact.q, uncentred=True) if others else None
+    # A sample may be given up at its last pair, and is then summed twice in full. So
+    # the batch's first sample is a trial: if it is given up, the rest are not screened.
+    trial_failed: bool | None = None
 
     def compute(x: Floats) -> Floats:
+        nonlocal trial_failed
+        if trial_failed or not len(x):
+            return exact(x)
+        if trial_failed is None and len(x) > 1:
+            return np.concatenate([compute(x[:1]), compute(x[1:])])
         values = np.empty((len(x), screened.size))
         values[:, screened], bound = bounded_sums(x, a)
+        if trial_failed is None:
+            trial_failed = bool(np.isnan(bound[0]))
         if rest:
             values[:, ~screened] = rest(x)
         gap = np.abs(values[:, screened] - critical[screened]).min(axis=1)

@@ -35,16 +35,17 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
     prefer_wide_vectors()
     samples, n, _ = x.shape
     p, one = len(axes), np.float32(1)
-    run, point = np.zeros((p, RUN), np.float32), np.zeros(p, np.float32)
+    block, point = np.zeros((p, RUN), np.float32), np.zeros(p, np.float32)
     cosines = np.zeros(RUN, np.float32)
     for sample in range(samples):
         even = odd = cubes = 0.0
         blanks = 0
-        # A run holds up to RUN points, from `start` on, and zeros after them. Point i
-        # is paired with the points that the run holds so far, and then joins the run if
-        # there is room. So each pair is met once, and the run stays in the cache.
+        # The block holds up to RUN points, from `start` on, and zeros after them. Point
+        # i gives a run of terms, one for each point that the block holds so far, and
+        # then joins the block if there is room. So each pair is met once, and the block
+        # stays in the processor's cache.
         for start in range(0, n, RUN):
-            run[:] = 0
+            block[:] = 0
             for i in range(start, n):
                 for k in range(p):
                     point[k] = x[sample, i, k]
@@ -54,9 +55,9 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
                 # Two short loops are quicker than one long one, in which the processor
                 # would wait for each cosine before it could start on the root.
                 for j in range(length):
-                    c = point[0] * run[0, j]
+                    c = point[0] * block[0, j]
                     for k in range(1, p):
-                        c += point[k] * run[k, j]
+                        c += point[k] * block[k, j]
                     cosines[j] = c
                 run_even = run_odd = run_cubes = np.float32(0)
                 for j in range(length):
@@ -69,10 +70,10 @@ def single_sums(x: Floats, axes: tuple[int, ...], limit: float, out: Floats) -> 
                 # The test also fails for NaN, which comes of 1 - c² rounded below 0.
                 cubes += np.float64(run_cubes) if run_cubes < limit else np.inf
                 if cubes == np.inf:
-                    break  # and every later run ends here too, at its first point
+                    break  # and every later block ends here too, at its first point
                 if count < RUN:
                     for k in range(p):
-                        run[k, count] = point[k]
+                        block[k, count] = point[k]
         if cubes < np.inf:
             out[sample, 0], out[sample, 1] = even, odd
             out[sample, 2], out[sample, 3] = cubes, blanks

@@ -138,7 +138,7 @@ print(*single_sums.inspect_asm().values())
 
 
 @pytest.mark.parametrize("n", [2, 31, 32, 33, 255, 256, 257, 512, 513, 600])
-def test_every_pair_is_summed_once_wherever_a_run_ends(n):
+def test_every_pair_is_summed_once_wherever_a_block_ends(n):
     """A pair adds at least 4/n to the value for a = 1, so a lost one would show."""
     x = sl.sample.uniform(n, 5, size=3, rng=7)
     values, bound = screen.bounded_sums(x, np.array([1.0]))
@@ -153,6 +153,24 @@ def test_few_samples_of_the_papers_design_are_summed_twice(summed_in_double):
     # The bound is about 0.03, and each statistic's density is below 0.3. So at most
     # 4 x 0.06 x 0.3 = 7% are undecided: 22 samples, with a standard error of 4.5.
     assert sum(summed_in_double) < 40
+
+
+@pytest.mark.parametrize(("spoiled", "screened"), [(0, 1), (1, 6)])
+def test_a_batch_is_screened_only_if_its_first_sample_has_a_bound(
+    monkeypatch, spoiled, screened
+):
+    x = sl.sample.uniform(100, 3, size=6, rng=8)
+    x[spoiled, -2:] = pairs_at(np.array([1e-5]), 3)
+    values, sizes, bounded_sums = in_double(x), [], screen.bounded_sums
+
+    def counting(x, a):
+        sizes.append(len(x))
+        return bounded_sums(x, a)
+
+    monkeypatch.setattr(screen, "bounded_sums", counting)
+    critical = np.median(values, axis=0)
+    assert np.array_equal(decisions(x, KERNELS, critical), values > critical)
+    assert sum(sizes) == screened
 
 
 @pytest.mark.parametrize(
@@ -184,7 +202,7 @@ def test_other_kernels_beside_it_keep_every_bit(others):
         ((sl.Stereographic(0, truncation=6),), 500, 3),
     ],
 )
-def test_it_is_not_used_where_it_gains_nothing(kernels, n, q):
+def test_it_is_not_used_where_it_saves_little(kernels, n, q):
     exact = Plan(kernels, q, uncentred=True)
     assert screen.screening(exact, n, np.zeros(len(kernels))) is exact
 
