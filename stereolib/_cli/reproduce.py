@@ -81,9 +81,14 @@ def _check(options: argparse.Namespace, client: Any) -> int:
     problems = experiments.check(
         folder, name, cells=options.cells, client=client, report=note
     )
+    if problems:
+        print("The check failed:", *problems, sep="\n")
+        return 1
     theirs = f"the one in {options.out}" if options.out else "the stored one"
-    print("\n".join(problems) or f"Every recomputed count matches {theirs}.")
-    return 1 if problems else 0
+    print(f"Every recomputed count matches {theirs}.")
+    if options.cells == 1:
+        note("That was a sample of the cells. To recompute all, add --cells 482.")
+    return 0
 
 
 def _reproduce(options: argparse.Namespace, client: Any) -> int:

@@ -104,8 +104,9 @@ def largest_gap(experiment: str, run: Run, other: Run, name: str) -> str:
     limit = -ndtri(0.05 / 2 / len(gaps))  # by Bonferroni's inequality
     return (
         f"The largest of {len(gaps):,} gaps from {name} is {gaps[key]:.1f} standard "
-        f"errors: {run[key].rate:.1%} against {other[key].rate:.1%} (test: "
-        f"{LABELS[test]}; {where}). "
+        f"errors: {run[key].rate:.1%} of this run's {run[key].replicates:,} samples, "
+        f"against {other[key].rate:.1%} (test: {LABELS[test]}; {where}). "
         "If the runs differed only by chance, the largest gap would exceed "
-        f"{limit:.1f} with a probability of at most 5%."
+        f"{limit:.1f} with a probability of at most 5%, and this one "
+        f"{'does' if gaps[key] > limit else 'does not'}."
     )

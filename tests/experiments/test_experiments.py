@@ -100,11 +100,13 @@ def test_check_fails_when_a_sampled_count_is_altered(copy, checked, capsys, name
     assert (
         main(["reproduce", name.replace("_", "-"), "--check", "--out", str(copy)]) == 1
     )
-    assert f"{test}: stored {altered}" in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert out.startswith("The check failed") and f"{test}: stored {altered}" in out
 
 
 def test_check_says_first_what_it_will_do_and_covers_each_design(checked):
-    first, *lines = checked
+    first, *lines, last = checked
+    assert "a sample of the cells" in last and "--cells 482" in last
     assert re.search("1 of 14 cells .* 12 of 468 cells .* takes under a minute", first)
     cells = [dict(re.findall(r"(\w+)=(\w+)", line)) for line in lines[1:]]
     assert len({(c["q"], c["alternative"], c["n"]) for c in cells}) == 2 * 3 * 2

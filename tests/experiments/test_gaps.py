@@ -17,6 +17,7 @@ from stereolib.experiments._gaps import (
     Estimate,
     fisher_pvalue,
     gap,
+    largest_gap,
     paper_run,
     read_run,
 )
@@ -75,6 +76,11 @@ def test_chance_gives_a_gap_of_1_96_in_at_most_5_percent(shift, replicates):
         assert gaps.mean() == pytest.approx(0.8, abs=4 * 0.6 / np.sqrt(runs))
 
 
+def test_a_gap_that_chance_can_explain_is_called_so():
+    text = largest_gap("uad", read_run("uad"), read_run("uad"), "itself")
+    assert "is 0.0 standard errors" in text and text.endswith("this one does not.")
+
+
 def test_the_runs_know_their_calibration():
     assert read_run("uad")[2, 1, "bingham"] == Estimate(3594, 10_000, 100_000)
     assert paper_run()[2, 1, "bingham"] == Estimate(3540, 10_000, 100_000)
@@ -117,8 +123,9 @@ def test_a_trial_of_uad_prints_table_1_above_the_papers(tmp_path, capsys):
     }
     text = " ".join(out.split())
     assert float(re.search(r"112 gaps from the paper is (\S+) standard", text)[1]) > 7
-    assert "50.0% against 0.8% (test: a = 0; q = 3, θ = 45°)" in text
-    assert "would exceed 3.5 with" in text
+    assert "50.0% of this run's 20 samples, against 0.8%" in text
+    assert "(test: a = 0; q = 3, θ = 45°)" in text
+    assert "would exceed 3.5 with" in text and text.endswith("this one does.")
 
 
 @pytest.mark.slow
@@ -133,7 +140,7 @@ def test_local_power_prints_its_largest_gap_and_the_chapter(tmp_path, capsys, se
     )
     out = shown(capsys, "local-power", "--seed", seed, "--out", tmp_path)
     text = " ".join(out.split())
-    assert "2,340 gaps from the stored run is 6.4 standard errors: 7.0% against" in text
+    assert "2,340 gaps from the stored run is 6.4 standard errors: 7.0% of this" in text
     assert "test: Bingham; q = 2, alternative = vmf, ℓ = 2, τ = 0.0, n = 500" in text
     assert '"Run the experiments yourself"' in text and "Table 1" not in text
     assert ("share samples" in text) == (seed != 7)
